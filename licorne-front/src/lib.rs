@@ -1,0 +1,1 @@
+//! Parses Licorne and lowers it to IRcorne.

@@ -1,0 +1,1 @@
+//! Range refinement types with inference: proves indices in bounds and divisors non-zero.

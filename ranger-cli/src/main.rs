@@ -1,0 +1,3 @@
+//! The rangerc command: checks and runs Licorne programs.
+
+fn main() {}

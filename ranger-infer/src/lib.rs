@@ -1,0 +1,1 @@
+//! Backward inference of candidate types for Ranger.

@@ -1,0 +1,1 @@
+//! How loop variables evolve: monotonicity and invariant guesses for Ranger.

@@ -1,0 +1,1 @@
+//! Terms, the solver trait and the solver back ends of Ranger.

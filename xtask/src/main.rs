@@ -1,0 +1,3 @@
+//! Developer commands for Ranger.
+
+fn main() {}
