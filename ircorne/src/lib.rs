@@ -5,6 +5,7 @@
 //! The form follows Aebi and Furia, "Practical Range Refinement Types with Inference".
 
 mod body;
+mod builder;
 mod diagnostic;
 mod expr;
 mod ids;
@@ -17,6 +18,7 @@ pub use body::{
     Block, Body, Closure, ClosureParameter, Conditional, Exit, Instruction, InstructionKind, Loop,
     LoopExit, LoopVariable, Operation, Value,
 };
+pub use builder::{BuildError, BuildErrorKind, FunctionBuilder, Operand, Variable};
 pub use diagnostic::{Code, Diagnostic, Fix, Label, Severity, Suggestion};
 pub use expr::{BinaryOp, Callee, Constant, Expr, ExprKind, UnaryOp};
 pub use ids::{AliasId, BlockId, FieldId, FunctionId, Name, Origin, TypeId, ValueId};
