@@ -7,12 +7,16 @@
 mod body;
 mod builder;
 mod diagnostic;
+mod display;
 mod expr;
+mod flat;
 mod ids;
 mod integer;
 pub mod limits;
 mod program;
 mod types;
+mod validate;
+mod walk;
 
 pub use body::{
     Block, Body, Closure, ClosureParameter, Conditional, Exit, Instruction, InstructionKind, Loop,
@@ -20,7 +24,9 @@ pub use body::{
 };
 pub use builder::{BuildError, BuildErrorKind, FunctionBuilder, Operand, Variable};
 pub use diagnostic::{Code, Diagnostic, Fix, Label, Severity, Suggestion};
+pub use display::{FunctionNames, Names, display_expr, display_type};
 pub use expr::{BinaryOp, Callee, Constant, Expr, ExprKind, UnaryOp};
+pub use flat::FlatForms;
 pub use ids::{AliasId, BlockId, FieldId, FunctionId, Name, Origin, TypeId, ValueId};
 pub use integer::{Integer, ParseIntegerError};
 pub use program::{
@@ -28,3 +34,4 @@ pub use program::{
     TypeDecl, TypeKind, TypeParameter, Variance,
 };
 pub use types::{Primitive, Type};
+pub use validate::{Invalid, validate, validate_declarations, validate_function};

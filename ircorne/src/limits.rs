@@ -6,6 +6,9 @@ pub const BLOCK_DEPTH: usize = 4096;
 /// How deeply a type, with the expressions in it, may nest.
 pub const TYPE_DEPTH: usize = 256;
 
+/// How long a chain of supertypes, or of aliases that are defined through each other, may be.
+pub const CHAIN_DEPTH: usize = 256;
+
 /// How many values one function may define.
 pub const VALUES: usize = 2_000_000;
 
