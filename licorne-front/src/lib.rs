@@ -13,7 +13,12 @@
 //! ```
 
 pub mod codes;
+mod limits;
+mod lower;
+mod resolve;
+mod sink;
 mod source;
+mod syntax;
 
 pub use source::{FileId, PRELUDE, SourceFile, Span};
 
@@ -67,9 +72,19 @@ pub struct Reference {
 /// Lowers the files of one program. It returns for any input, in time and memory that are about
 /// linear in its size.
 pub fn lower(files: &[SourceFile<'_>]) -> Lowered {
-    let message = format!("the parser has not landed: {} files unread", files.len());
-    Lowered {
-        diagnostics: vec![Diagnostic::new(&codes::SYNTAX, Origin::default(), message)],
-        ..Lowered::default()
-    }
+    // Parsing, lowering and dropping the tree all recurse, up to the limit on nesting.
+    ircorne::limits::with_deep_stack(|| {
+        let mut sink = sink::Sink::new(files.iter().map(|file| file.text.len()).sum());
+        let (files, excess) = files.split_at(files.len().min(source::FILES));
+        if let Some(first) = excess.first() {
+            let (limit, name) = (source::FILES, first.name);
+            let message = format!("more than {limit} files: `{name}` is the first too many");
+            sink.error(&codes::LIMIT_EXCEEDED, Origin::default(), message);
+        }
+        let mut trees = vec![syntax::parse(PRELUDE, FileId::Prelude, &mut sink)];
+        for (index, file) in files.iter().enumerate() {
+            trees.push(syntax::parse(*file, FileId::Source(index), &mut sink));
+        }
+        lower::lower(resolve::Symbols::new(&trees, sink))
+    })
 }

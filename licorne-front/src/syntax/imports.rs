@@ -1,0 +1,69 @@
+//! The head of a file: its package and its imports.
+
+use super::ast::{File, Ident, Import, ImportedName};
+use super::lexer::Kind;
+use super::parser::{Parsed, Parser};
+
+impl<'a> Parser<'a, '_> {
+    pub(super) fn file_header(&mut self, file: &mut File<'a>) {
+        if self.eat(Kind::Package) {
+            let parsed = self.separated(Kind::Dot, |p| Ok(p.lower_name()?.text));
+            file.package = self.end_line(parsed).unwrap_or_default().join(".");
+        }
+        while self.eat(Kind::Import) {
+            let parsed = self.import();
+            file.imports.extend(self.end_line(parsed));
+        }
+        file.damaged_header = self.errors > 0;
+    }
+
+    /// Takes the `;` after a line of the header, or recovers from its error.
+    fn end_line<T>(&mut self, parsed: Parsed<T>) -> Option<T> {
+        if parsed.is_err() || self.expect(Kind::Semicolon, "`;`").is_err() {
+            self.skip_until(|p| p.at(Kind::Semicolon));
+            self.eat(Kind::Semicolon);
+        }
+        parsed.ok()
+    }
+
+    /// Takes each `name.` of a package, and joins them.
+    pub(super) fn package_prefix(&mut self) -> String {
+        let mut parts = Vec::new();
+        while self.at(Kind::LowerName) && self.peek_ahead(1) == Kind::Dot {
+            parts.push(self.take().text);
+            self.advance();
+        }
+        parts.join(".")
+    }
+
+    fn import(&mut self) -> Parsed<Import<'a>> {
+        let package = self.package_prefix();
+        let mut object = None;
+        if self.at(Kind::UpperName) && self.peek_ahead(1) == Kind::Dot {
+            object = Some(self.take());
+            self.advance();
+        }
+        let members = if object.is_some() && self.eat(Kind::Star) {
+            None
+        } else if self.eat(Kind::OpenBrace) {
+            Some(self.list(Kind::CloseBrace, |p| p.imported(Self::lower_name))?)
+        } else if object.is_some() || self.at(Kind::LowerName) {
+            Some(vec![self.imported(Self::lower_name)?])
+        } else if self.at(Kind::UpperName) {
+            Some(vec![self.imported(Self::upper_name)?])
+        } else {
+            return Err(self.expected("the name of a type, an object or a function"));
+        };
+        Ok(Import {
+            package,
+            object,
+            members,
+        })
+    }
+
+    fn imported(&mut self, read: fn(&mut Self) -> Parsed<Ident<'a>>) -> Parsed<ImportedName<'a>> {
+        let name = read(self)?;
+        let local = self.after(Kind::As, read)?.unwrap_or(name);
+        Ok(ImportedName { name, local })
+    }
+}
