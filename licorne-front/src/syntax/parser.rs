@@ -135,7 +135,7 @@ impl<'a, 's> Parser<'a, 's> {
             return Ok(token);
         }
         let is_word = token.text.starts_with(|c: char| c.is_ascii_lowercase());
-        if is_word && kind == Kind::LowerName {
+        if is_word && kind == Kind::LowerName && !(self.starts_line() && self.at_declaration()) {
             let message = format!("expected a name, found the reserved word `{}`", token.text);
             return Err(self.error(&codes::SYNTAX, token.origin, message));
         }
