@@ -15,6 +15,8 @@ mod integer;
 pub mod interpret;
 pub mod limits;
 mod program;
+#[cfg(feature = "proptest")]
+pub mod strategies;
 pub mod text;
 mod types;
 mod validate;

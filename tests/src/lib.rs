@@ -1,1 +1,5 @@
 //! End-to-end and cross-crate tests of Ranger.
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/ir.md")]
+struct IrManual;

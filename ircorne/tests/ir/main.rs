@@ -3,6 +3,8 @@
 mod flat;
 mod interpret;
 mod monitor;
+mod strategies;
+mod structure;
 mod text;
 mod validate;
 

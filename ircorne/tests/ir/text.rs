@@ -49,7 +49,8 @@ fn every_origin_keeps_its_place() {
     let place = |origin| {
         let bytes = byte_range(origin);
         let file = ["a.lic", "b \"é\".lic"][bytes.start % 2];
-        (!bytes.end.is_multiple_of(7)).then(|| Place::new(file, bytes.start as u32, bytes.end as u32))
+        (!bytes.end.is_multiple_of(7))
+            .then(|| Place::new(file, bytes.start as u32, bytes.end as u32))
     };
     let text = print_with(&parse(VERSION_1).unwrap(), |origin| {
         order.push(origin);
