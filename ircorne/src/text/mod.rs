@@ -81,6 +81,14 @@ pub struct ParseError {
     pub past_limit: bool,
 }
 
+impl ParseError {
+    /// The bytes at fault, as an origin that [`byte_range`] reads.
+    pub fn origin(&self) -> Origin {
+        let offset = |offset| u32::try_from(offset).unwrap_or(u32::MAX);
+        origin_of(offset(self.range.start), offset(self.range.end))
+    }
+}
+
 /// Writes a program. If it is [valid](crate::validate), [`parse`] gives it back, apart from its
 /// origins and the numbering of its values and blocks.
 pub fn print(program: &Program) -> String {
