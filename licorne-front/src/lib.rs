@@ -72,7 +72,7 @@ pub struct Reference {
 /// Lowers the files of one program. It returns for any input, in time and memory that are about
 /// linear in its size.
 pub fn lower(files: &[SourceFile<'_>]) -> Lowered {
-    // Parsing, lowering and dropping the tree all recurse, up to the limit on nesting.
+    // Parsing and lowering recurse, up to the limit on nesting.
     ircorne::limits::with_deep_stack(|| {
         let mut sink = sink::Sink::new(files.iter().map(|file| file.text.len()).sum());
         let (files, excess) = files.split_at(files.len().min(source::FILES));
@@ -81,9 +81,15 @@ pub fn lower(files: &[SourceFile<'_>]) -> Lowered {
             let message = format!("more than {limit} files: `{name}` is the first too many");
             sink.error(&codes::LIMIT_EXCEEDED, Origin::default(), message);
         }
-        let mut trees = vec![syntax::parse(PRELUDE, FileId::Prelude, &mut sink)];
+        let arena = bumpalo::Bump::new();
+        let mut trees = vec![syntax::parse(PRELUDE, FileId::Prelude, &arena, &mut sink)];
         for (index, file) in files.iter().enumerate() {
-            trees.push(syntax::parse(*file, FileId::Source(index), &mut sink));
+            trees.push(syntax::parse(
+                *file,
+                FileId::Source(index),
+                &arena,
+                &mut sink,
+            ));
         }
         lower::lower(resolve::Symbols::new(&trees, sink))
     })

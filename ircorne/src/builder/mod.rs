@@ -46,6 +46,10 @@ pub struct FunctionBuilder {
     blocks: Vec<Block>,
     /// The block that takes instructions. There is none in unreachable code.
     current: Option<BlockId>,
+    /// The instructions of the blocks that have not ended, outermost first, and where each begins.
+    /// A block gets its own when it ends, with no spare capacity.
+    pending: Vec<Instruction>,
+    block_starts: Vec<usize>,
     origin: Origin,
     variables: variables::Variables,
     /// The open constructs, outermost first.
@@ -94,6 +98,8 @@ impl FunctionBuilder {
             values: function.parameters.iter().map(value).collect(),
             blocks: Vec::new(),
             current: None,
+            pending: Vec::new(),
+            block_starts: Vec::new(),
             origin: function.origin,
             variables: variables::Variables::default(),
             frames: Vec::new(),
@@ -184,6 +190,8 @@ impl FunctionBuilder {
         if let Some(error) = self.error {
             return Err(error);
         }
+        self.values.shrink_to_fit();
+        self.blocks.shrink_to_fit();
         self.function.implementation = Implementation::Body(Body {
             values: self.values,
             blocks: self.blocks,
@@ -226,6 +234,7 @@ impl FunctionBuilder {
     }
 
     fn new_block(&mut self) -> BlockId {
+        self.block_starts.push(self.pending.len());
         self.blocks.push(Block {
             instructions: Vec::new(),
             exit: Exit::Unreachable,
@@ -239,9 +248,8 @@ impl FunctionBuilder {
     }
 
     fn emit(&mut self, kind: InstructionKind, origin: Origin) {
-        if let Some(block) = self.current {
-            let instruction = Instruction { kind, origin };
-            self.blocks[block.index()].instructions.push(instruction);
+        if self.is_reachable() {
+            self.pending.push(Instruction { kind, origin });
         }
     }
 
@@ -249,6 +257,7 @@ impl FunctionBuilder {
     fn end_block(&mut self, exit: Exit) -> Option<BlockId> {
         let id = self.current.take()?;
         let block = &mut self.blocks[id.index()];
+        block.instructions = self.pending.drain(self.block_starts.pop()?..).collect();
         block.exit = exit;
         block.exit_origin = self.origin;
         Some(id)

@@ -127,7 +127,7 @@ impl<'a> Context<'_, 'a> {
     pub(super) fn call(&mut self, call: &'a ast::Call<'a>) -> Option<Operation> {
         let callee = self.target(call).and_then(|target| self.callee(target));
         Some(Operation::Call {
-            type_arguments: self.types(&call.type_arguments),
+            type_arguments: self.types(call.type_arguments),
             arguments: call.arguments.iter().map(|each| self.expr(each)).collect(),
             callee: callee?,
         })
@@ -149,7 +149,7 @@ impl<'a> Context<'_, 'a> {
     pub(super) fn creation(&mut self, new: &'a ast::New<'a>, origin: Origin) -> Option<Operation> {
         let id = self.created_type(new, origin);
         Some(Operation::New {
-            type_arguments: self.types(&new.type_arguments),
+            type_arguments: self.types(new.type_arguments),
             arguments: (new.arguments.iter().map(|(_, value)| self.expr(value))).collect(),
             id: id?,
         })
@@ -185,7 +185,7 @@ impl<'a> Context<'_, 'a> {
         declaration: &ast::TypeDecl<'a>,
         origin: Origin,
     ) -> Option<(Origin, String)> {
-        let (name, fields) = (declaration.name.text, &declaration.header.fields);
+        let (name, fields) = (declaration.name.text, declaration.header.fields);
         for ((written, _), field) in new.arguments.iter().zip(fields) {
             let (Some(written), field) = (written, field.binding.name) else {
                 continue;

@@ -13,8 +13,8 @@ impl<'a> Context<'_, 'a> {
         let syntax = self.symbols().aliases[id.index()].syntax;
         let mut alias = Alias::new(self.name(syntax.name), Type::Any, syntax.name.origin);
         if let Some(definition) = &syntax.definition {
-            alias.type_parameters = self.declare_type_parameters(&definition.type_parameters);
-            for binding in &definition.parameters {
+            alias.type_parameters = self.declare_type_parameters(definition.type_parameters);
+            for binding in definition.parameters {
                 self.add_parameter(&mut alias.parameters, binding);
             }
             alias.ty = self.ty(&definition.ty);
@@ -29,9 +29,9 @@ impl<'a> Context<'_, 'a> {
         let syntax = self.declaration(id);
         let mut declaration =
             TypeDecl::new(self.name(syntax.name), syntax.kind, syntax.name.origin);
-        declaration.type_parameters = self.declare_type_parameters(&syntax.header.type_parameters);
+        declaration.type_parameters = self.declare_type_parameters(syntax.header.type_parameters);
         for (id, written) in self.symbols().types[id.index()].supertypes.clone() {
-            let supertype = Supertype::new(id, self.types(&written.arguments), written.origin);
+            let supertype = Supertype::new(id, self.types(written.arguments), written.origin);
             declaration.supertypes.push(supertype);
         }
         self.has_this = true;

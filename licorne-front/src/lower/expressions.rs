@@ -6,7 +6,7 @@ use super::context::Context;
 use super::locals::Storage;
 use crate::codes;
 use crate::resolve::Named;
-use crate::syntax::ast::{self, Expr, ExprKind, Ident};
+use crate::syntax::ast::{self, Expr, ExprKind, Ident, Literal};
 
 /// How far down the operands of `&&` and `||` are examined. Beyond it they become control flow,
 /// which is always right.
@@ -30,7 +30,7 @@ fn is_boolean(expr: &Expr<'_>) -> bool {
     match &expr.kind {
         ExprKind::Binary(op, _) => is_ordering(*op) || is_logical(*op) || is_equality(*op),
         ExprKind::Unary(op, _) => *op == UnaryOp::Not,
-        ExprKind::Is(..) | ExprKind::Constant(Constant::Bool(_)) => true,
+        ExprKind::Is(..) | ExprKind::Literal(Literal::Bool(_)) => true,
         _ => false,
     }
 }
@@ -56,7 +56,7 @@ impl<'a> Context<'_, 'a> {
     fn value(&mut self, expr: &'a Expr<'a>) -> Option<ValueId> {
         let origin = expr.origin;
         let operation = match &expr.kind {
-            ExprKind::Constant(constant) => Operation::Constant(constant.clone()),
+            ExprKind::Literal(literal) => Operation::Constant(self.constant(*literal, origin)?),
             &ExprKind::Name(text) => return self.variable(Ident { text, origin }),
             ExprKind::Object(path) => match self.object(path)? {
                 id if self.is_this(id) => Operation::Copy(ValueId::THIS),
@@ -103,6 +103,11 @@ impl<'a> Context<'_, 'a> {
             }
         };
         Some(self.builder.at(origin).define(operation))
+    }
+
+    pub(super) fn constant(&mut self, literal: Literal<'a>, origin: Origin) -> Option<Constant> {
+        self.spend(literal.cost(), origin)
+            .map(|()| literal.constant())
     }
 
     fn variable(&mut self, name: Ident<'a>) -> Option<ValueId> {
@@ -156,7 +161,7 @@ impl<'a> Context<'_, 'a> {
     /// Whether an expression is a literal or a name that is read without an effect.
     fn is_plain(&self, expr: &Expr<'a>) -> bool {
         match &expr.kind {
-            ExprKind::Constant(_) | ExprKind::This => true,
+            ExprKind::Literal(_) | ExprKind::This => true,
             ExprKind::Name(name) => match self.locals.find(name) {
                 Some(local) => !matches!(local.storage, Storage::Cell(_)),
                 None => self.is_immutable_field(name),

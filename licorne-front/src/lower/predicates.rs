@@ -5,7 +5,7 @@ use ircorne::{Callee, Constant, Expr, ExprKind, FieldId, Origin, TypeId, ValueId
 use super::calls::Target;
 use super::context::Context;
 use crate::codes;
-use crate::syntax::ast::{self, ExprKind as Syntax, Ident};
+use crate::syntax::ast::{self, ExprKind as Syntax, Ident, Literal};
 
 impl<'a> Context<'_, 'a> {
     /// Lowers an expression of a type. After an error it is arbitrary, and the context has failed.
@@ -22,10 +22,10 @@ impl<'a> Context<'_, 'a> {
     fn predicate_kind(&mut self, expr: &'a ast::Expr<'a>) -> Option<ExprKind> {
         let origin = expr.origin;
         Some(match &expr.kind {
-            Syntax::Constant(Constant::Unit) => self.forbid("`unit`", origin)?,
-            Syntax::Constant(Constant::Double(_)) => self.forbid("a `Double` literal", origin)?,
-            Syntax::Constant(Constant::Char(_)) => self.forbid("a `Char` literal", origin)?,
-            Syntax::Constant(constant) => ExprKind::Constant(constant.clone()),
+            Syntax::Literal(Literal::Unit) => self.forbid("`unit`", origin)?,
+            Syntax::Literal(Literal::Double(_)) => self.forbid("a `Double` literal", origin)?,
+            Syntax::Literal(Literal::Char(_)) => self.forbid("a `Char` literal", origin)?,
+            Syntax::Literal(literal) => ExprKind::Constant(self.constant(*literal, origin)?),
             &Syntax::Name(text) => match self.local(Ident { text, origin }) {
                 Some(local) => ExprKind::Value(self.mentioned_value(local, origin)?),
                 None => field_of_this(self.field(Ident { text, origin })?.0, origin),
@@ -43,7 +43,7 @@ impl<'a> Context<'_, 'a> {
             Syntax::Call(call) => {
                 let callee = self.mentioned_callee(call);
                 ExprKind::Call {
-                    type_arguments: self.types(&call.type_arguments),
+                    type_arguments: self.types(call.type_arguments),
                     arguments: (call.arguments.iter().map(|each| self.predicate(each))).collect(),
                     callee: callee?,
                 }

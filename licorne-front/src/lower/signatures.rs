@@ -70,7 +70,7 @@ impl<'a> Context<'_, 'a> {
 
     fn header(&mut self, signature: &'a ast::Signature<'a>, function: &mut Function) {
         self.enter_owner();
-        function.type_parameters = self.declare_type_parameters(&signature.type_parameters);
+        function.type_parameters = self.declare_type_parameters(signature.type_parameters);
         if let Some(owner) = self.owner {
             let receiver = self.receiver(owner, signature.parameters.first(), function.origin);
             function.parameters.extend(receiver);
@@ -97,7 +97,7 @@ impl<'a> Context<'_, 'a> {
 
     fn enter_owner(&mut self) {
         if let Some(owner) = self.owner {
-            self.enter_type_parameters(&self.declaration(owner).header.type_parameters);
+            self.enter_type_parameters(self.declaration(owner).header.type_parameters);
         }
     }
 
@@ -173,7 +173,7 @@ impl<'a> Context<'_, 'a> {
         let function = &self.shared.program.functions[id.index()];
         self.builder = FunctionBuilder::implement(function.clone());
         self.enter_owner();
-        self.enter_type_parameters(&signature.type_parameters);
+        self.enter_type_parameters(signature.type_parameters);
         self.has_this = self.owner.is_some();
         let named = signature.parameters.iter().filter_map(|each| match each {
             ast::Parameter::Named { mutable, binding } => Some((*mutable, binding)),

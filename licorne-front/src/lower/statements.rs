@@ -39,7 +39,7 @@ impl<'a> Context<'_, 'a> {
         let outer = self.locals.len();
         // The statement before, while it is reachable.
         let mut previous = None;
-        for statement in &block.statements {
+        for statement in block.statements {
             let reachable = self.builder.is_reachable();
             if let (false, Some(exit), None) = (reachable, previous, self.builder.error()) {
                 let message = "this statement can never run";
@@ -102,16 +102,16 @@ impl<'a> Context<'_, 'a> {
             self.remark(&codes::UNIT_VARIABLE, local.name.origin, message);
         }
         let is_data = |initial: &Expr<'_>| {
-            use ExprKind::{Binary, Constant, New, Unary};
-            let is_null = matches!(initial.kind, Constant(ircorne::Constant::Null));
-            !is_null && matches!(initial.kind, Constant(_) | Unary(..) | Binary(..) | New(_))
+            use ExprKind::{Binary, Literal, New, Unary};
+            let is_null = matches!(initial.kind, Literal(ast::Literal::Null));
+            !is_null && matches!(initial.kind, Literal(_) | Unary(..) | Binary(..) | New(_))
         };
         let variable = NewVariable {
             name: local.name,
             mutable: local.mutable,
             may_be_closure: match &declared {
                 Some(ty) => self.may_be_closure(ty),
-                None => !local.initial.as_deref().is_some_and(is_data),
+                None => !local.initial.is_some_and(is_data),
             },
             annotation_nodes: self.type_nodes - nodes_before,
             declared,
@@ -168,7 +168,7 @@ impl<'a> Context<'_, 'a> {
     fn repetition(&mut self, repetition: &'a ast::Loop<'a>, origin: Origin) {
         self.shared.loops.push(origin);
         let outer = self.locals.len();
-        for local in &repetition.locals {
+        for local in repetition.locals {
             self.statement(local);
         }
         self.builder.at(origin).begin_loop();
@@ -176,7 +176,7 @@ impl<'a> Context<'_, 'a> {
         (self.builder.at(repetition.condition.origin)).begin_loop_body(condition);
         let entered = self.builder.is_reachable();
         self.loops.push(OpenLoop {
-            steps: &repetition.steps,
+            steps: repetition.steps,
             locals: self.locals.len(),
             repeats: false,
         });

@@ -43,7 +43,7 @@ impl<'a> Context<'_, 'a> {
     }
 
     fn type_form(&mut self, ty: &'a ast::Type<'a>) -> Option<Type> {
-        Some(match &*ty.form {
+        Some(match ty.form {
             TypeForm::Named {
                 name,
                 arguments,

@@ -20,7 +20,7 @@ impl<'a> Symbols<'a> {
         self.files.push(FileScope {
             package: match file {
                 PRELUDE => PRELUDE,
-                _ => *self.packages.entry(&syntax.package).or_insert(fresh),
+                _ => *self.packages.entry(syntax.package).or_insert(fresh),
             },
             imports: FxHashMap::default(),
             incomplete: syntax.damaged_header,
@@ -118,7 +118,7 @@ impl<'a> Symbols<'a> {
         for index in 0..syntax.header.fields.len() {
             self.declare_field(id, index);
         }
-        for method in &syntax.methods {
+        for method in syntax.methods {
             if !self.declare_member(id, method.name, method.modifiers.private) {
                 let duplicate = FunctionId::new(self.functions.len());
                 self.damage.mark(Item::Function(duplicate));

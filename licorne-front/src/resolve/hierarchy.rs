@@ -19,7 +19,7 @@ impl<'a> Symbols<'a> {
     }
 
     pub(super) fn resolve_supertypes(&mut self, id: TypeId) {
-        for written in &self.types[id.index()].syntax.header.supertypes {
+        for written in self.types[id.index()].syntax.header.supertypes {
             match self.supertype(id, written) {
                 Some(supertype) => {
                     self.types[id.index()].supertypes.push((supertype, written));

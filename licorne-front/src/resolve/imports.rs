@@ -19,8 +19,8 @@ fn imports<'a>(files: &'a [File<'a>]) -> impl Iterator<Item = (usize, &'a Import
 impl<'a> Symbols<'a> {
     pub(super) fn import_from_packages(&mut self, files: &'a [File<'a>]) {
         for (file, import) in imports(files).filter(|(_, import)| import.object.is_none()) {
-            for member in import.members.iter().flatten() {
-                let definition = self.package_member(&import.package, member.name);
+            for member in import.members.unwrap_or_default() {
+                let definition = self.package_member(import.package, member.name);
                 self.bind(file, member.local, definition);
             }
         }
@@ -29,8 +29,8 @@ impl<'a> Symbols<'a> {
     pub(super) fn import_from_objects(&mut self, files: &'a [File<'a>]) {
         for (file, import) in imports(files) {
             let Some(name) = import.object else { continue };
-            let object = self.imported_object(&import.package, name);
-            match (&import.members, object) {
+            let object = self.imported_object(import.package, name);
+            match (import.members, object) {
                 (Some(members), _) => {
                     for member in members {
                         let method = object.and_then(|id| self.object_method(id, member.name));

@@ -1,6 +1,7 @@
-//! The syntax tree. It borrows its names from the source.
+//! The syntax tree. It borrows its names from the source, and its nodes lie in an arena, which
+//! runs no destructors: so every node is `Copy`.
 
-use ircorne::{BinaryOp, Constant, FieldAccess, Origin, TypeKind, UnaryOp, Variance};
+use ircorne::{BinaryOp, Constant, FieldAccess, Integer, Origin, TypeKind, UnaryOp, Variance};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Ident<'a> {
@@ -11,27 +12,30 @@ pub(crate) struct Ident<'a> {
 #[derive(Default)]
 pub(crate) struct File<'a> {
     /// The dotted name of the package; empty if there is none.
-    pub(crate) package: String,
+    pub(crate) package: &'a str,
     pub(crate) imports: Vec<Import<'a>>,
     pub(crate) declarations: Vec<Declaration<'a>>,
     /// Whether a syntax error hit the package line or an import.
     pub(crate) damaged_header: bool,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Import<'a> {
-    pub(crate) package: String,
+    pub(crate) package: &'a str,
     /// The object whose methods are imported. Without one, members of the package are.
     pub(crate) object: Option<Ident<'a>>,
     /// What is imported; nothing stands for `*`.
-    pub(crate) members: Option<Vec<ImportedName<'a>>>,
+    pub(crate) members: Option<&'a [ImportedName<'a>]>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct ImportedName<'a> {
     pub(crate) name: Ident<'a>,
     /// The name after `as`, or else `name` again.
     pub(crate) local: Ident<'a>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) enum Declaration<'a> {
     Alias(Alias<'a>),
     Type(TypeDecl<'a>),
@@ -48,34 +52,38 @@ impl<'a> Declaration<'a> {
     }
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Alias<'a> {
     pub(crate) name: Ident<'a>,
     /// Absent after a syntax error.
     pub(crate) definition: Option<AliasDefinition<'a>>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct AliasDefinition<'a> {
-    pub(crate) type_parameters: Vec<TypeParameter<'a>>,
-    pub(crate) parameters: Vec<Binding<'a>>,
+    pub(crate) type_parameters: &'a [TypeParameter<'a>],
+    pub(crate) parameters: &'a [Binding<'a>],
     pub(crate) ty: Type<'a>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct TypeDecl<'a> {
     pub(crate) name: Ident<'a>,
     pub(crate) kind: TypeKind,
     pub(crate) header: TypeHeader<'a>,
     /// Whether a syntax error hit the header, which is then empty.
     pub(crate) damaged: bool,
-    pub(crate) methods: Vec<Function<'a>>,
+    pub(crate) methods: &'a [Function<'a>],
 }
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct TypeHeader<'a> {
-    pub(crate) type_parameters: Vec<TypeParameter<'a>>,
-    pub(crate) fields: Vec<Field<'a>>,
-    pub(crate) supertypes: Vec<Supertype<'a>>,
+    pub(crate) type_parameters: &'a [TypeParameter<'a>],
+    pub(crate) fields: &'a [Field<'a>],
+    pub(crate) supertypes: &'a [Supertype<'a>],
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct TypeParameter<'a> {
     pub(crate) name: Ident<'a>,
     pub(crate) variance: Variance,
@@ -83,24 +91,28 @@ pub(crate) struct TypeParameter<'a> {
     pub(crate) lower: Option<Type<'a>>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Field<'a> {
     pub(crate) access: FieldAccess,
     pub(crate) binding: Binding<'a>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Supertype<'a> {
     pub(crate) name: TypeName<'a>,
-    pub(crate) arguments: Vec<Type<'a>>,
+    pub(crate) arguments: &'a [Type<'a>],
     pub(crate) origin: Origin,
 }
 
 /// `name: type`.
+#[derive(Clone, Copy)]
 pub(crate) struct Binding<'a> {
     pub(crate) name: Ident<'a>,
     pub(crate) ty: Type<'a>,
     pub(crate) origin: Origin,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Function<'a> {
     pub(crate) name: Ident<'a>,
     pub(crate) modifiers: Modifiers,
@@ -118,39 +130,45 @@ pub(crate) struct Modifiers {
     pub(crate) main: bool,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Signature<'a> {
-    pub(crate) type_parameters: Vec<TypeParameter<'a>>,
-    pub(crate) parameters: Vec<Parameter<'a>>,
-    pub(crate) precondition: Option<Box<Expr<'a>>>,
+    pub(crate) type_parameters: &'a [TypeParameter<'a>],
+    pub(crate) parameters: &'a [Parameter<'a>],
+    pub(crate) precondition: Option<&'a Expr<'a>>,
     pub(crate) result: Option<Type<'a>>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) enum Parameter<'a> {
     This(Origin, Option<Type<'a>>),
     Named { mutable: bool, binding: Binding<'a> },
 }
 
+#[derive(Clone, Copy)]
 pub(crate) enum Body<'a> {
     Block(Block<'a>),
-    Expr(Box<Expr<'a>>),
+    Expr(&'a Expr<'a>),
 }
 
 /// `T`, or `#.a.b.T` with its package.
+#[derive(Clone, Copy)]
 pub(crate) struct TypeName<'a> {
-    pub(crate) package: Option<Box<str>>,
+    pub(crate) package: Option<&'a str>,
     pub(crate) name: Ident<'a>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Type<'a> {
-    pub(crate) form: Box<TypeForm<'a>>,
+    pub(crate) form: &'a TypeForm<'a>,
     pub(crate) origin: Origin,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) enum TypeForm<'a> {
     Named {
         name: TypeName<'a>,
-        arguments: Vec<Type<'a>>,
-        values: Vec<Expr<'a>>,
+        arguments: &'a [Type<'a>],
+        values: &'a [Expr<'a>],
     },
     Range {
         low: Option<Expr<'a>>,
@@ -159,19 +177,19 @@ pub(crate) enum TypeForm<'a> {
     },
     Function {
         pure: bool,
-        parameters: Vec<Type<'a>>,
+        parameters: &'a [Type<'a>],
         result: Type<'a>,
     },
     Nullable(Type<'a>),
     Refined(Type<'a>, Expr<'a>),
-    Union(Vec<Type<'a>>),
-    Intersection(Vec<Type<'a>>),
+    Union(&'a [Type<'a>]),
+    Intersection(&'a [Type<'a>]),
 }
 
 impl<'a> Type<'a> {
     /// The name, if the type is nothing else.
     pub(crate) fn bare_name(&self) -> Option<&TypeName<'a>> {
-        match &*self.form {
+        match self.form {
             TypeForm::Named {
                 name,
                 arguments,
@@ -182,97 +200,151 @@ impl<'a> Type<'a> {
     }
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Block<'a> {
-    pub(crate) statements: Vec<Statement<'a>>,
+    pub(crate) statements: &'a [Statement<'a>],
     /// The closing brace.
     pub(crate) end: Origin,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Statement<'a> {
     pub(crate) kind: StatementKind<'a>,
     pub(crate) origin: Origin,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) enum StatementKind<'a> {
     Local(Local<'a>),
     /// `target = value`, or `target op= value`.
-    Assign(Box<Expr<'a>>, Option<BinaryOp>, Expr<'a>),
+    Assign(&'a Expr<'a>, Option<BinaryOp>, Expr<'a>),
     /// An `else if` is a block of one statement.
-    If(Box<Expr<'a>>, Block<'a>, Option<Block<'a>>),
-    Loop(Box<Loop<'a>>),
+    If(&'a Expr<'a>, Block<'a>, Option<Block<'a>>),
+    Loop(&'a Loop<'a>),
     Return(Option<Expr<'a>>),
     /// An expression, or `break` or `continue` where no variable has that name.
     Expr(Expr<'a>),
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Local<'a> {
     pub(crate) mutable: bool,
     pub(crate) name: Ident<'a>,
     pub(crate) ty: Option<Type<'a>>,
-    pub(crate) initial: Option<Box<Expr<'a>>>,
+    pub(crate) initial: Option<&'a Expr<'a>>,
 }
 
 /// A `for`, or a `while`, which has no locals and no steps.
+#[derive(Clone, Copy)]
 pub(crate) struct Loop<'a> {
-    pub(crate) locals: Vec<Statement<'a>>,
+    pub(crate) locals: &'a [Statement<'a>],
     pub(crate) condition: Expr<'a>,
-    pub(crate) steps: Vec<Statement<'a>>,
+    pub(crate) steps: &'a [Statement<'a>],
     pub(crate) body: Block<'a>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Expr<'a> {
     pub(crate) kind: ExprKind<'a>,
     pub(crate) origin: Origin,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) enum ExprKind<'a> {
-    Constant(Constant),
+    Literal(Literal<'a>),
     Name(&'a str),
-    Object(Box<TypeName<'a>>),
+    Object(&'a TypeName<'a>),
     This,
     It,
-    Field(Box<Expr<'a>>, Ident<'a>),
-    Call(Box<Call<'a>>),
-    New(Box<New<'a>>),
-    Unary(UnaryOp, Box<Expr<'a>>),
-    Binary(BinaryOp, Box<[Expr<'a>; 2]>),
-    Is(Box<Expr<'a>>, Type<'a>),
-    As(Box<Expr<'a>>, Type<'a>),
-    Ascribe(Box<Expr<'a>>, Type<'a>),
-    HybridCast(Box<Expr<'a>>),
+    Field(&'a Expr<'a>, Ident<'a>),
+    Call(&'a Call<'a>),
+    New(&'a New<'a>),
+    Unary(UnaryOp, &'a Expr<'a>),
+    Binary(BinaryOp, &'a [Expr<'a>; 2]),
+    Is(&'a Expr<'a>, Type<'a>),
+    As(&'a Expr<'a>, Type<'a>),
+    Ascribe(&'a Expr<'a>, Type<'a>),
+    HybridCast(&'a Expr<'a>),
     /// The condition and the two branches.
-    When(Box<[Expr<'a>; 3]>),
-    Closure(Box<Closure<'a>>),
-    Panic(Box<Expr<'a>>),
+    When(&'a [Expr<'a>; 3]),
+    Closure(&'a Closure<'a>),
+    Panic(&'a Expr<'a>),
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Call<'a> {
     pub(crate) callee: Callee<'a>,
-    pub(crate) type_arguments: Vec<Type<'a>>,
-    pub(crate) arguments: Vec<Expr<'a>>,
+    pub(crate) type_arguments: &'a [Type<'a>],
+    pub(crate) arguments: &'a [Expr<'a>],
 }
 
+#[derive(Clone, Copy)]
 pub(crate) enum Callee<'a> {
     Name(Ident<'a>),
     Method(Expr<'a>, Ident<'a>),
     Value(Expr<'a>),
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct New<'a> {
     pub(crate) name: TypeName<'a>,
-    pub(crate) type_arguments: Vec<Type<'a>>,
+    pub(crate) type_arguments: &'a [Type<'a>],
     /// Each value, with the name of its field if that is written.
-    pub(crate) arguments: Vec<(Option<Ident<'a>>, Expr<'a>)>,
+    pub(crate) arguments: &'a [(Option<Ident<'a>>, Expr<'a>)],
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Closure<'a> {
     pub(crate) pure: bool,
-    pub(crate) parameters: Vec<ClosureParameter<'a>>,
+    pub(crate) parameters: &'a [ClosureParameter<'a>],
     pub(crate) body: Body<'a>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct ClosureParameter<'a> {
     pub(crate) name: Ident<'a>,
     pub(crate) ty: Option<Type<'a>>,
     pub(crate) origin: Origin,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Literal<'a> {
+    Int {
+        negative: bool,
+        digits: &'a str,
+    },
+    Double(f64),
+    Bool(bool),
+    Char(char),
+    /// The text between the quotes.
+    String(&'a str),
+    Unit,
+    Null,
+}
+
+impl Literal<'_> {
+    pub(crate) fn constant(self) -> Constant {
+        match self {
+            Self::Int { negative, digits } => {
+                // The lexer lets only digits through.
+                let number: Integer = digits.parse().unwrap_or_default();
+                Constant::Int(if negative { -number } else { number })
+            }
+            Self::Double(number) => Constant::Double(number.to_bits()),
+            Self::Bool(truth) => Constant::Bool(truth),
+            Self::Char(character) => Constant::Char(character),
+            Self::String(text) => Constant::String(text.replace("\\n", "\n").into()),
+            Self::Unit => Constant::Unit,
+            Self::Null => Constant::Null,
+        }
+    }
+
+    /// The work of repeating the literal, in steps of lowering.
+    pub(crate) fn cost(self) -> usize {
+        match self {
+            Self::Int { digits, .. } => digits.len(),
+            Self::String(text) => text.len() / 16,
+            _ => 0,
+        }
+    }
 }

@@ -148,9 +148,9 @@ impl<'a> Parser<'a, '_> {
         })
     }
 
-    fn type_parameters(&mut self, with_variance: bool) -> Parsed<Vec<TypeParameter<'a>>> {
+    fn type_parameters(&mut self, with_variance: bool) -> Parsed<&'a [TypeParameter<'a>]> {
         if !self.eat(Kind::OpenBracket) {
-            return Ok(Vec::new());
+            return Ok(&[]);
         }
         let parameters = self.separated(Kind::Comma, |p| {
             let variance = match with_variance {
@@ -173,10 +173,10 @@ impl<'a> Parser<'a, '_> {
         Ok(parameters)
     }
 
-    fn methods(&mut self) -> Vec<Function<'a>> {
+    fn methods(&mut self) -> &'a [Function<'a>] {
         let mut methods = Vec::new();
         if !self.eat(Kind::OpenBrace) {
-            return methods;
+            return &[];
         }
         while !self.eat(Kind::CloseBrace) {
             if self.at_top_level() {
@@ -190,7 +190,7 @@ impl<'a> Parser<'a, '_> {
             }
             self.eat(Kind::Semicolon);
         }
-        methods
+        self.keep_all(&methods)
     }
 
     fn function(&mut self) -> Parsed<Function<'a>> {
@@ -225,7 +225,7 @@ impl<'a> Parser<'a, '_> {
         if self.at(Kind::OpenBrace) {
             return self.block().map(Body::Block).map(Some);
         }
-        let body = self.after(Kind::Assign, Self::boxed_expr)?;
+        let body = self.after(Kind::Assign, Self::kept_expr)?;
         self.complete(body.map(Body::Expr), "an operator or the next declaration")
     }
 
@@ -233,10 +233,10 @@ impl<'a> Parser<'a, '_> {
         let type_parameters = self.type_parameters(false)?;
         self.expect(Kind::OpenParen, "`(`")?;
         let parameters = match self.peek() {
-            Kind::CloseParen | Kind::Where => Vec::new(),
+            Kind::CloseParen | Kind::Where => &[],
             _ => self.separated(Kind::Comma, Self::parameter)?,
         };
-        let precondition = self.after(Kind::Where, Self::boxed_expr)?;
+        let precondition = self.after(Kind::Where, Self::kept_expr)?;
         self.expect(Kind::CloseParen, "`,` or `)`")?;
         let signature = Signature {
             type_parameters,

@@ -1,8 +1,8 @@
 //! Expressions.
 
-use ircorne::{BinaryOp, Constant, UnaryOp};
+use ircorne::{BinaryOp, UnaryOp};
 
-use super::ast::{Body, Call, Callee, Closure, ClosureParameter, Expr, ExprKind, New};
+use super::ast::{Body, Call, Callee, Closure, ClosureParameter, Expr, ExprKind, Literal, New};
 use super::lexer::Kind;
 use super::parser::{Parsed, Parser};
 use crate::limits;
@@ -27,20 +27,6 @@ fn binary_operator(kind: Kind) -> Option<(BinaryOp, u8)> {
     })
 }
 
-/// `op operand`, in which a negated number is one constant.
-fn unary(op: UnaryOp, operand: Expr<'_>) -> ExprKind<'_> {
-    match (op, &operand.kind) {
-        (UnaryOp::Negate, ExprKind::Constant(Constant::Int(number))) if !number.is_negative() => {
-            ExprKind::Constant(Constant::Int(-number))
-        }
-        // Subtracted from zero, as there is no negative zero.
-        (UnaryOp::Negate, ExprKind::Constant(Constant::Double(bits))) => {
-            ExprKind::Constant(Constant::Double((0.0 - f64::from_bits(*bits)).to_bits()))
-        }
-        _ => ExprKind::Unary(op, Box::new(operand)),
-    }
-}
-
 impl<'a> Parser<'a, '_> {
     pub(super) fn expr(&mut self) -> Parsed<Expr<'a>> {
         self.nested(|p| match p.peek() {
@@ -50,8 +36,8 @@ impl<'a> Parser<'a, '_> {
         })
     }
 
-    pub(super) fn boxed_expr(&mut self) -> Parsed<Box<Expr<'a>>> {
-        self.expr().map(Box::new)
+    pub(super) fn kept_expr(&mut self) -> Parsed<&'a Expr<'a>> {
+        self.expr().map(|expr| self.keep(expr))
     }
 
     fn when(&mut self) -> Parsed<Expr<'a>> {
@@ -61,8 +47,8 @@ impl<'a> Parser<'a, '_> {
         self.expect(Kind::Then, "`then`")?;
         let then = self.expr()?;
         self.expect(Kind::Else, "`else`")?;
-        let parts = Box::new([condition, then, self.expr()?]);
-        Ok(self.expr_since(start, ExprKind::When(parts)))
+        let parts = [condition, then, self.expr()?];
+        Ok(self.expr_since(start, ExprKind::When(self.keep(parts))))
     }
 
     fn closure(&mut self) -> Parsed<Expr<'a>> {
@@ -80,9 +66,9 @@ impl<'a> Parser<'a, '_> {
         self.expect(Kind::Arrow, "`->`")?;
         let body = match self.peek() {
             Kind::OpenBrace => Body::Block(self.block()?),
-            _ => Body::Expr(self.boxed_expr()?),
+            _ => Body::Expr(self.kept_expr()?),
         };
-        let closure = Box::new(Closure {
+        let closure = self.keep(Closure {
             pure,
             parameters,
             body,
@@ -98,7 +84,7 @@ impl<'a> Parser<'a, '_> {
             self.deepen()?;
             self.advance();
             let right = self.nested(|p| p.operators(power))?;
-            left = self.expr_since(start, ExprKind::Binary(op, Box::new([left, right])));
+            left = self.expr_since(start, ExprKind::Binary(op, self.keep([left, right])));
         }
         Ok(left)
     }
@@ -113,9 +99,9 @@ impl<'a> Parser<'a, '_> {
         self.deepen()?;
         self.advance();
         let kind = match suffix {
-            Kind::As => ExprKind::As(Box::new(operand), self.ty()?),
-            Kind::Is => ExprKind::Is(Box::new(operand), self.ty()?),
-            _ => ExprKind::HybridCast(Box::new(operand)),
+            Kind::As => ExprKind::As(self.keep(operand), self.ty()?),
+            Kind::Is => ExprKind::Is(self.keep(operand), self.ty()?),
+            _ => ExprKind::HybridCast(self.keep(operand)),
         };
         Ok(self.expr_since(start, kind))
     }
@@ -123,15 +109,37 @@ impl<'a> Parser<'a, '_> {
     fn prefixed(&mut self) -> Parsed<Expr<'a>> {
         let start = self.start();
         let kind = if self.eat(Kind::Minus) {
-            unary(UnaryOp::Negate, self.nested(Self::prefixed)?)
+            self.unary(UnaryOp::Negate)?
         } else if self.eat(Kind::Bang) {
-            unary(UnaryOp::Not, self.nested(Self::prefixed)?)
+            self.unary(UnaryOp::Not)?
         } else if self.eat(Kind::Panic) {
-            ExprKind::Panic(self.boxed_expr()?)
+            ExprKind::Panic(self.kept_expr()?)
         } else {
             return self.chain();
         };
         Ok(self.expr_since(start, kind))
+    }
+
+    /// `op operand`, in which a negated number is one literal.
+    fn unary(&mut self, op: UnaryOp) -> Parsed<ExprKind<'a>> {
+        let operand = self.nested(Self::prefixed)?;
+        Ok(match (op, operand.kind) {
+            (
+                UnaryOp::Negate,
+                ExprKind::Literal(Literal::Int {
+                    negative: false,
+                    digits,
+                }),
+            ) => ExprKind::Literal(Literal::Int {
+                negative: true,
+                digits,
+            }),
+            // Subtracted from zero, as there is no negative zero.
+            (UnaryOp::Negate, ExprKind::Literal(Literal::Double(number))) => {
+                ExprKind::Literal(Literal::Double(0.0 - number))
+            }
+            _ => ExprKind::Unary(op, self.keep(operand)),
+        })
     }
 
     /// An atom with its calls and selections, and an ascription.
@@ -144,7 +152,7 @@ impl<'a> Parser<'a, '_> {
                 Kind::OpenParen | Kind::OpenBracket => self.call(Callee::Value(expr))?,
                 Kind::BangBang if self.peek_ahead(1) == Kind::Dot => {
                     self.advance();
-                    ExprKind::HybridCast(Box::new(expr))
+                    ExprKind::HybridCast(self.keep(expr))
                 }
                 _ => break,
             };
@@ -153,7 +161,7 @@ impl<'a> Parser<'a, '_> {
         }
         if let Some(ty) = self.after(Kind::Colon, Self::ty)? {
             self.deepen()?;
-            expr = self.expr_since(start, ExprKind::Ascribe(Box::new(expr), ty));
+            expr = self.expr_since(start, ExprKind::Ascribe(self.keep(expr), ty));
         }
         Ok(expr)
     }
@@ -167,7 +175,7 @@ impl<'a> Parser<'a, '_> {
         let name = self.lower_name()?;
         match self.at_call() {
             true => self.call(Callee::Method(receiver, name)),
-            false => Ok(ExprKind::Field(Box::new(receiver), name)),
+            false => Ok(ExprKind::Field(self.keep(receiver), name)),
         }
     }
 
@@ -180,11 +188,12 @@ impl<'a> Parser<'a, '_> {
             self.advance();
             return Err(self.expected("a type (an element is read with `.at(i)`)"));
         }
-        Ok(ExprKind::Call(Box::new(Call {
+        let call = Call {
             callee,
             type_arguments: self.type_arguments()?,
             arguments: self.parenthesized(Self::expr)?,
-        })))
+        };
+        Ok(ExprKind::Call(self.keep(call)))
     }
 
     fn atom(&mut self) -> Parsed<Expr<'a>> {
@@ -194,7 +203,10 @@ impl<'a> Parser<'a, '_> {
                 name if self.at_call() => self.call(Callee::Name(name))?,
                 name => ExprKind::Name(name.text),
             },
-            Kind::UpperName | Kind::Hash => ExprKind::Object(Box::new(self.type_name()?)),
+            Kind::UpperName | Kind::Hash => {
+                let name = self.type_name()?;
+                ExprKind::Object(self.keep(name))
+            }
             Kind::New => self.creation()?,
             Kind::OpenParen => {
                 self.advance();
@@ -206,7 +218,7 @@ impl<'a> Parser<'a, '_> {
                 let kind = match token {
                     Kind::This => ExprKind::This,
                     Kind::It => ExprKind::It,
-                    _ => ExprKind::Constant(self.literal()?),
+                    _ => ExprKind::Literal(self.literal()?),
                 };
                 self.advance();
                 kind
@@ -215,26 +227,28 @@ impl<'a> Parser<'a, '_> {
         Ok(self.expr_since(start, kind))
     }
 
-    /// The constant that the next token is.
-    fn literal(&mut self) -> Parsed<Constant> {
+    /// The literal that the next token is.
+    fn literal(&mut self) -> Parsed<Literal<'a>> {
         let text = self.current().text;
         let quoted = || &text[1..text.len() - 1];
         Ok(match self.peek() {
-            Kind::True => Constant::Bool(true),
-            Kind::False => Constant::Bool(false),
-            Kind::Null => Constant::Null,
-            Kind::Unit => Constant::Unit,
-            Kind::String => Constant::String(quoted().replace("\\n", "\n").into()),
+            Kind::True => Literal::Bool(true),
+            Kind::False => Literal::Bool(false),
+            Kind::Null => Literal::Null,
+            Kind::Unit => Literal::Unit,
+            Kind::String => Literal::String(quoted()),
             // The only text between the quotes that is not one character is `\n`.
-            Kind::Char => Constant::Char(quoted().parse().unwrap_or('\n')),
-            Kind::Int => {
+            Kind::Char => Literal::Char(quoted().parse().unwrap_or('\n')),
+            Kind::Int if text.len() > limits::INTEGER_DIGITS => {
                 let limit = limits::INTEGER_DIGITS;
-                let number = (text.len() <= limit).then(|| text.parse().ok()).flatten();
-                let refuse = || self.refuse(format!("this integer has more than {limit} digits"));
-                Constant::Int(number.ok_or_else(refuse)?)
+                return Err(self.refuse(format!("this integer has more than {limit} digits")));
             }
+            Kind::Int => Literal::Int {
+                negative: false,
+                digits: text,
+            },
             Kind::Double => match text.parse::<f64>() {
-                Ok(number) if number.is_finite() => Constant::Double(number.to_bits()),
+                Ok(number) if number.is_finite() => Literal::Double(number),
                 _ => return Err(self.refuse("this number is too large for a `Double`".into())),
             },
             Kind::When => return Err(self.expected("an operand (put `when` in parentheses)")),
@@ -244,7 +258,7 @@ impl<'a> Parser<'a, '_> {
 
     fn creation(&mut self) -> Parsed<ExprKind<'a>> {
         self.advance();
-        Ok(ExprKind::New(Box::new(New {
+        let new = New {
             name: self.type_name()?,
             type_arguments: self.type_arguments()?,
             arguments: self.parenthesized(|p| {
@@ -255,7 +269,8 @@ impl<'a> Parser<'a, '_> {
                 }
                 Ok((field, p.expr()?))
             })?,
-        })))
+        };
+        Ok(ExprKind::New(self.keep(new)))
     }
 
     fn expr_since(&self, start: usize, kind: ExprKind<'a>) -> Expr<'a> {

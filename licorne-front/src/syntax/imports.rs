@@ -4,11 +4,14 @@ use super::ast::{File, Ident, Import, ImportedName};
 use super::lexer::Kind;
 use super::parser::{Parsed, Parser};
 
-impl<'a> Parser<'a, '_> {
+type ReadName<'a, 's> = fn(&mut Parser<'a, 's>) -> Parsed<Ident<'a>>;
+
+impl<'a, 's> Parser<'a, 's> {
     pub(super) fn file_header(&mut self, file: &mut File<'a>) {
         if self.eat(Kind::Package) {
             let parsed = self.separated(Kind::Dot, |p| Ok(p.lower_name()?.text));
-            file.package = self.end_line(parsed).unwrap_or_default().join(".");
+            let parts = self.end_line(parsed).unwrap_or_default();
+            file.package = self.dotted(parts);
         }
         while self.eat(Kind::Import) {
             let parsed = self.import();
@@ -27,13 +30,13 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Takes each `name.` of a package, and joins them.
-    pub(super) fn package_prefix(&mut self) -> String {
+    pub(super) fn package_prefix(&mut self) -> &'a str {
         let mut parts = Vec::new();
         while self.at(Kind::LowerName) && self.peek_ahead(1) == Kind::Dot {
             parts.push(self.take().text);
             self.advance();
         }
-        parts.join(".")
+        self.dotted(&parts)
     }
 
     fn import(&mut self) -> Parsed<Import<'a>> {
@@ -48,9 +51,9 @@ impl<'a> Parser<'a, '_> {
         } else if self.eat(Kind::OpenBrace) {
             Some(self.list(Kind::CloseBrace, |p| p.imported(Self::lower_name))?)
         } else if object.is_some() || self.at(Kind::LowerName) {
-            Some(vec![self.imported(Self::lower_name)?])
+            Some(self.single(Self::lower_name)?)
         } else if self.at(Kind::UpperName) {
-            Some(vec![self.imported(Self::upper_name)?])
+            Some(self.single(Self::upper_name)?)
         } else {
             return Err(self.expected("the name of a type, an object or a function"));
         };
@@ -61,7 +64,11 @@ impl<'a> Parser<'a, '_> {
         })
     }
 
-    fn imported(&mut self, read: fn(&mut Self) -> Parsed<Ident<'a>>) -> Parsed<ImportedName<'a>> {
+    fn single(&mut self, read: ReadName<'a, 's>) -> Parsed<&'a [ImportedName<'a>]> {
+        self.imported(read).map(|name| self.keep_all(&[name]))
+    }
+
+    fn imported(&mut self, read: ReadName<'a, 's>) -> Parsed<ImportedName<'a>> {
         let name = read(self)?;
         let local = self.after(Kind::As, read)?.unwrap_or(name);
         Ok(ImportedName { name, local })

@@ -12,12 +12,19 @@ mod parser;
 mod statements;
 mod types;
 
+use bumpalo::Bump;
+
 use crate::sink::Sink;
 use crate::source::FILE_BYTES;
 use crate::{FileId, SourceFile, Span, codes};
 
 /// Parses a file. There is always a tree, even if it is empty.
-pub(crate) fn parse<'a>(source: SourceFile<'a>, file: FileId, sink: &mut Sink) -> ast::File<'a> {
+pub(crate) fn parse<'a>(
+    source: SourceFile<'a>,
+    file: FileId,
+    arena: &'a Bump,
+    sink: &mut Sink,
+) -> ast::File<'a> {
     let at = |start| {
         let end = start;
         Span { file, start, end }.encode()
@@ -37,5 +44,5 @@ pub(crate) fn parse<'a>(source: SourceFile<'a>, file: FileId, sink: &mut Sink) -
         sink.error(&codes::SYNTAX, at(token.start()), message);
         return ast::File::default();
     }
-    parser::Parser::new(source.text, file, tokens, sink).file()
+    parser::Parser::new(source.text, file, tokens, arena, sink).file()
 }

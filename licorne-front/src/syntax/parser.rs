@@ -1,6 +1,8 @@
 //! The parser's cursor: tokens, errors, recovery and the limit on nesting.
 
+use bumpalo::Bump;
 use ircorne::{Code, Origin};
+use smallvec::SmallVec;
 
 use super::ast::Ident;
 use super::lexer::{Kind, Token};
@@ -17,6 +19,7 @@ pub(super) struct Parser<'a, 's> {
     file: FileId,
     tokens: Vec<Token>,
     position: usize,
+    arena: &'a Bump,
     sink: &'s mut Sink,
     /// How many errors were met, reported or not.
     pub(super) errors: usize,
@@ -29,18 +32,38 @@ pub(super) struct Parser<'a, 's> {
 }
 
 impl<'a, 's> Parser<'a, 's> {
-    pub(super) fn new(text: &'a str, file: FileId, tokens: Vec<Token>, sink: &'s mut Sink) -> Self {
+    pub(super) fn new(
+        text: &'a str,
+        file: FileId,
+        tokens: Vec<Token>,
+        arena: &'a Bump,
+        sink: &'s mut Sink,
+    ) -> Self {
         Self {
             text,
             file,
             tokens,
             position: 0,
+            arena,
             sink,
             errors: 0,
             last_error: None,
             depth: 0,
             deepest: 0,
         }
+    }
+
+    pub(super) fn keep<T: Copy>(&self, node: T) -> &'a T {
+        self.arena.alloc(node)
+    }
+
+    pub(super) fn keep_all<T: Copy>(&self, nodes: &[T]) -> &'a [T] {
+        self.arena.alloc_slice_copy(nodes)
+    }
+
+    /// The name of a package.
+    pub(super) fn dotted(&self, parts: &[&str]) -> &'a str {
+        self.arena.alloc_str(&parts.join("."))
     }
 
     fn token(&self) -> Token {
@@ -152,26 +175,27 @@ impl<'a, 's> Parser<'a, 's> {
     }
 
     /// One or more items, with `separator` between them.
-    pub(super) fn separated<T>(
+    pub(super) fn separated<T: Copy>(
         &mut self,
         separator: Kind,
         mut item: impl FnMut(&mut Self) -> Parsed<T>,
-    ) -> Parsed<Vec<T>> {
-        let mut items = vec![item(self)?];
+    ) -> Parsed<&'a [T]> {
+        let mut items = SmallVec::<[T; 4]>::new();
+        items.push(item(self)?);
         while self.eat(separator) {
             items.push(item(self)?);
         }
-        Ok(items)
+        Ok(self.keep_all(&items))
     }
 
     /// Items between commas, up to and with the token `close`.
-    pub(super) fn list<T>(
+    pub(super) fn list<T: Copy>(
         &mut self,
         close: Kind,
         item: impl FnMut(&mut Self) -> Parsed<T>,
-    ) -> Parsed<Vec<T>> {
+    ) -> Parsed<&'a [T]> {
         if self.eat(close) {
-            return Ok(Vec::new());
+            return Ok(&[]);
         }
         let items = self.separated(Kind::Comma, item)?;
         let what = match close {
@@ -185,10 +209,10 @@ impl<'a, 's> Parser<'a, 's> {
     }
 
     /// Items between commas in parentheses.
-    pub(super) fn parenthesized<T>(
+    pub(super) fn parenthesized<T: Copy>(
         &mut self,
         item: impl FnMut(&mut Self) -> Parsed<T>,
-    ) -> Parsed<Vec<T>> {
+    ) -> Parsed<&'a [T]> {
         self.expect(Kind::OpenParen, "`(`")?;
         self.list(Kind::CloseParen, item)
     }

@@ -7,13 +7,13 @@ use super::lexer::Kind;
 use super::parser::{Parsed, Parser};
 
 /// The locals, the condition and the steps of a loop.
-type LoopHeader<'a> = (Vec<Statement<'a>>, Expr<'a>, Vec<Statement<'a>>);
+type LoopHeader<'a> = (&'a [Statement<'a>], Expr<'a>, &'a [Statement<'a>]);
 
 impl<'a> Parser<'a, '_> {
     /// Parses a block. Once it has begun, errors in it only cost their statement.
     pub(super) fn block(&mut self) -> Parsed<Block<'a>> {
         self.expect(Kind::OpenBrace, "`{`")?;
-        let mut statements = Vec::new();
+        let mut statements = smallvec::SmallVec::<[_; 4]>::new();
         while !self.at(Kind::CloseBrace) && !self.at_declaration() {
             let start = self.start();
             match self.nested(Self::statement) {
@@ -28,6 +28,7 @@ impl<'a> Parser<'a, '_> {
         if !self.eat(Kind::CloseBrace) {
             self.expected("`}`");
         }
+        let statements = self.keep_all(&statements);
         Ok(Block { statements, end })
     }
 
@@ -59,7 +60,7 @@ impl<'a> Parser<'a, '_> {
         let kind = match self.peek() {
             Kind::Val | Kind::Var => return self.local(),
             Kind::If => self.conditional()?,
-            Kind::While => self.repetition(|p| Ok((Vec::new(), p.expr()?, Vec::new())))?,
+            Kind::While => self.repetition(|p| Ok((&[], p.expr()?, &[])))?,
             Kind::For => self.repetition(Self::for_header)?,
             Kind::Return => {
                 self.advance();
@@ -82,7 +83,7 @@ impl<'a> Parser<'a, '_> {
             mutable,
             name: self.lower_name()?,
             ty: self.after(Kind::Colon, Self::ty)?,
-            initial: self.after(Kind::Assign, Self::boxed_expr)?,
+            initial: self.after(Kind::Assign, Self::kept_expr)?,
         };
         Ok(self.statement_since(start, StatementKind::Local(local)))
     }
@@ -99,12 +100,12 @@ impl<'a> Parser<'a, '_> {
             _ => return Ok(StatementKind::Expr(target)),
         };
         self.advance();
-        Ok(StatementKind::Assign(Box::new(target), op, self.expr()?))
+        Ok(StatementKind::Assign(self.keep(target), op, self.expr()?))
     }
 
     fn conditional(&mut self) -> Parsed<StatementKind<'a>> {
         self.advance();
-        let (condition, then) = self.headed_block(Self::boxed_expr)?;
+        let (condition, then) = self.headed_block(Self::kept_expr)?;
         let otherwise = self.after(Kind::Else, |p| {
             if !p.at(Kind::If) {
                 return p.block();
@@ -112,7 +113,7 @@ impl<'a> Parser<'a, '_> {
             let chained = p.nested(Self::statement)?;
             Ok(Block {
                 end: chained.origin,
-                statements: vec![chained],
+                statements: p.keep_all(&[chained]),
             })
         })?;
         Ok(StatementKind::If(condition, then, otherwise))
@@ -124,7 +125,7 @@ impl<'a> Parser<'a, '_> {
     ) -> Parsed<StatementKind<'a>> {
         self.advance();
         let ((locals, condition, steps), body) = self.headed_block(header)?;
-        Ok(StatementKind::Loop(Box::new(Loop {
+        Ok(StatementKind::Loop(self.keep(Loop {
             locals,
             condition,
             steps,
@@ -152,7 +153,7 @@ impl<'a> Parser<'a, '_> {
         self.expect(Kind::Semicolon, "`;`")?;
         let steps = match self.peek() {
             _ if parenthesized => self.list(Kind::CloseParen, Self::step)?,
-            Kind::OpenBrace => Vec::new(),
+            Kind::OpenBrace => &[],
             _ => self.separated(Kind::Comma, Self::step)?,
         };
         Ok((locals, condition, steps))

@@ -16,7 +16,7 @@ impl<'a> Parser<'a, '_> {
     fn joined(
         &mut self,
         operator: Kind,
-        join: fn(Vec<Type<'a>>) -> TypeForm<'a>,
+        join: fn(&'a [Type<'a>]) -> TypeForm<'a>,
         part: fn(&mut Self) -> Parsed<Type<'a>>,
     ) -> Parsed<Type<'a>> {
         let start = self.start();
@@ -24,9 +24,8 @@ impl<'a> Parser<'a, '_> {
         if !self.eat(operator) {
             return Ok(first);
         }
-        let mut parts = self.separated(operator, part)?;
-        parts.insert(0, first);
-        Ok(self.type_since(start, join(parts)))
+        let parts = [&[first], self.separated(operator, part)?].concat();
+        Ok(self.type_since(start, join(self.keep_all(&parts))))
     }
 
     fn narrowed(&mut self) -> Parsed<Type<'a>> {
@@ -61,7 +60,7 @@ impl<'a> Parser<'a, '_> {
 
     fn named_type(&mut self) -> Parsed<TypeForm<'a>> {
         let (name, arguments) = (self.type_name()?, self.type_arguments()?);
-        let mut values = Vec::new();
+        let mut values = &[][..];
         if self.eat(Kind::OpenParen) {
             values = self.separated(Kind::Comma, Self::expr)?;
             self.expect(Kind::CloseParen, "`,` or `)`")?;
@@ -104,22 +103,22 @@ impl<'a> Parser<'a, '_> {
         let package = self.after(Kind::Hash, |p| {
             p.expect(Kind::Dot, "`.`")?;
             match p.package_prefix() {
-                package if package.is_empty() => Err(p.expected("a package, as in `#.a.T`")),
-                package => Ok(package.into()),
+                "" => Err(p.expected("a package, as in `#.a.T`")),
+                package => Ok(package),
             }
         })?;
         let name = self.upper_name()?;
         Ok(TypeName { package, name })
     }
 
-    pub(super) fn type_arguments(&mut self) -> Parsed<Vec<Type<'a>>> {
+    pub(super) fn type_arguments(&mut self) -> Parsed<&'a [Type<'a>]> {
         let arguments = self.after(Kind::OpenBracket, |p| p.list(Kind::CloseBracket, Self::ty))?;
         Ok(arguments.unwrap_or_default())
     }
 
     fn type_since(&self, start: usize, form: TypeForm<'a>) -> Type<'a> {
         Type {
-            form: Box::new(form),
+            form: self.keep(form),
             origin: self.since(start),
         }
     }
