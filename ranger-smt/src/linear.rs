@@ -69,8 +69,14 @@ impl Linear {
     /// `factor * self`.
     #[must_use]
     pub fn scaled(&self, factor: &Integer) -> Self {
-        let mut scaled = Self::default();
-        scaled.add_scaled(self, factor);
+        if factor.is_zero() {
+            return Self::default();
+        }
+        let mut scaled = self.clone();
+        scaled.constant = &scaled.constant * factor;
+        for (_, coefficient) in &mut scaled.leaves {
+            *coefficient = &*coefficient * factor;
+        }
         scaled
     }
 
@@ -105,9 +111,32 @@ impl Linear {
 
     /// `1 - self`, which is at most zero exactly when `self` is not.
     pub(crate) fn complement(&self) -> Self {
-        let mut complement = self.scaled(&Integer::from(-1));
-        complement.add_constant(&Integer::ONE);
-        complement
+        self.negated().offset(1)
+    }
+
+    /// The strongest form of `self <= 0` over the integers: the coefficients have no common factor.
+    pub(crate) fn tightened(mut self) -> Self {
+        if !self.leaves.is_empty() {
+            self.divide(&self.content());
+        }
+        self
+    }
+
+    /// `self + factor * other`.
+    pub(crate) fn plus(mut self, factor: impl Into<Integer>, other: &Self) -> Self {
+        self.add_scaled(other, &factor.into());
+        self
+    }
+
+    /// `self + number`.
+    pub(crate) fn offset(mut self, number: impl Into<Integer>) -> Self {
+        self.add_constant(&number.into());
+        self
+    }
+
+    /// `-self`.
+    pub(crate) fn negated(&self) -> Self {
+        self.scaled(&Integer::from(-1))
     }
 
     /// The leaf, if this is `1 * leaf + 0`.

@@ -13,7 +13,7 @@ const MOST_DISTRIBUTED_SUMMANDS: usize = 16;
 /// A monomial with more factors is not put in canonical order.
 const HIGHEST_DEGREE: usize = 6;
 
-type Factors = SmallVec<[Term; HIGHEST_DEGREE]>;
+pub(crate) type Factors = SmallVec<[Term; HIGHEST_DEGREE]>;
 
 impl Terms {
     /// An integer literal.
@@ -167,7 +167,7 @@ impl Terms {
     /// `dividend % divisor`, with the sign of the dividend.
     pub fn remainder(&mut self, dividend: Term, divisor: Term) -> Term {
         let Some(number) = self.nonzero_literal(divisor) else {
-            return self.intern(Node::Remainder(dividend, divisor));
+            return self.plain_remainder(dividend, divisor);
         };
         if let Some(folded) = self.as_int(dividend).and_then(|n| n.remainder(&number)) {
             return self.int(folded);
@@ -176,10 +176,32 @@ impl Terms {
             return Term::ZERO;
         }
         let magnitude = self.int(number.abs());
-        self.intern(Node::Remainder(dividend, magnitude))
+        self.plain_remainder(dividend, magnitude)
     }
 
-    fn nonzero_literal(&self, term: Term) -> Option<Integer> {
+    /// Makes the quotient too: solvers define a remainder by it, and cannot make terms.
+    fn plain_remainder(&mut self, dividend: Term, divisor: Term) -> Term {
+        self.intern(Node::Quotient(dividend, divisor));
+        self.intern(Node::Remainder(dividend, divisor))
+    }
+
+    /// The quotient that goes with `term`, if that is a remainder.
+    pub(crate) fn quotient_beside(&self, term: Term) -> Option<Term> {
+        match *self.node(term) {
+            Node::Remainder(dividend, divisor) => self.find(&Node::Quotient(dividend, divisor)),
+            _ => None,
+        }
+    }
+
+    /// Whether `term` is a quotient or remainder by anything but a nonzero literal.
+    pub(crate) fn may_divide_by_zero(&self, term: Term) -> bool {
+        match *self.node(term) {
+            Node::Quotient(_, by) | Node::Remainder(_, by) => self.nonzero_literal(by).is_none(),
+            _ => false,
+        }
+    }
+
+    pub(crate) fn nonzero_literal(&self, term: Term) -> Option<Integer> {
         self.as_int(term).filter(|n| !n.is_zero()).cloned()
     }
 

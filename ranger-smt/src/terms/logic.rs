@@ -11,11 +11,10 @@ const WIDEST_INLINED_CONNECTIVE: usize = 8;
 impl Terms {
     /// `linear <= 0`.
     pub fn non_positive(&mut self, linear: Linear) -> Term {
-        let mut linear = self.flattened(linear);
+        let linear = self.flattened(linear).tightened();
         if linear.leaves().is_empty() {
             return (!linear.constant().is_positive()).into();
         }
-        linear.divide(&linear.content());
         let operand = self.flat_sum(linear);
         let known = self.len();
         let atom = self.intern(Node::NonPositive(operand));
@@ -101,7 +100,7 @@ impl Terms {
 
     /// `!term`. The negation of an inequality is an inequality.
     pub fn not(&mut self, term: Term) -> Term {
-        if let Some(known) = self.summaries[term.index()].negation {
+        if let Some(known) = self.known_negation(term) {
             return known;
         }
         let negation = match *self.node(term) {
@@ -158,7 +157,7 @@ impl Terms {
         }
         operands.sort_unstable();
         operands.dedup();
-        let mut negations = (operands.iter()).filter_map(|t| self.summaries[t.index()].negation);
+        let mut negations = (operands.iter()).filter_map(|t| self.known_negation(*t));
         if negations.any(|negation| operands.binary_search(&negation).is_ok()) {
             return (!neutral).into();
         }

@@ -14,6 +14,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use crate::Linear;
+pub(crate) use arithmetic::Factors;
 
 /// The type of a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -168,6 +169,11 @@ impl Terms {
         self.nodes.len()
     }
 
+    /// All terms, oldest first.
+    pub fn iter(&self) -> impl Iterator<Item = Term> + use<> {
+        (0..self.nodes.len() as u32).map(Term)
+    }
+
     /// The outermost operator of `term`.
     #[inline]
     pub fn node(&self, term: Term) -> &Node {
@@ -305,6 +311,11 @@ impl Terms {
             Node::Not(_) | Node::And(_) | Node::Or(_) => sorts.all(|sort| sort == Sort::Bool),
             _ => sorts.all(|sort| sort == Sort::Int),
         }
+    }
+
+    /// The negation of `term`, if it has been made.
+    pub(crate) fn known_negation(&self, term: Term) -> Option<Term> {
+        self.summaries[term.index()].negation
     }
 
     fn link_negations(&mut self, one: Term, other: Term) {

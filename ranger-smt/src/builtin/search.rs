@@ -1,0 +1,362 @@
+//! Clause learning over linear arithmetic.
+//!
+//! The arithmetic always holds values for its variables. The search decides a literal only to
+//! mend a clause that those values break, so it leaves most of a query alone.
+
+use std::cmp::Reverse;
+
+use smallvec::SmallVec;
+
+use super::arithmetic::{self, Arithmetic};
+use super::clauses::{self, ClauseId, Clauses, Literal};
+use super::work::{Exhausted, Work};
+use crate::Linear;
+
+/// How many open literals of a clause are compared, after the first look at all of them.
+const CANDIDATES: usize = 6;
+/// How many literals under one gate are evaluated before it is taken to be false.
+const EVALUATION_FUEL: u32 = 24;
+/// Added to the distance of a false disjunction, so that a plain case is tried before a nested one.
+const NESTING_PENALTY: u32 = 2;
+
+pub(super) type Literals = SmallVec<[Literal; 8]>;
+
+/// What the positive literal of a variable stands for.
+enum Meaning {
+    Nothing,
+    /// `linear <= 0`.
+    Atom(Linear),
+    /// The disjunction of the other literals of this clause.
+    Gate(ClauseId),
+}
+
+/// A clause that a model has to satisfy. The others follow from these.
+struct Duty {
+    clause: ClauseId,
+    examined: bool,
+}
+
+/// The state before a decision.
+#[derive(Clone, Copy)]
+struct Level {
+    trail: usize,
+    duties: usize,
+    arithmetic: arithmetic::Mark,
+}
+
+/// The state before a scope.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    level: Level,
+    clauses: clauses::Mark,
+    contradictory: bool,
+}
+
+/// Gates, clauses and marks may be added only while no decision stands.
+pub(super) struct Search {
+    pub(super) arithmetic: Arithmetic,
+    pub(super) work: Work,
+    clauses: Clauses,
+    meanings: Vec<Meaning>,
+    levels: Vec<Level>,
+    /// How much of the trail has been propagated.
+    propagated: usize,
+    duties: Vec<Duty>,
+    /// The duties from this index on have not been looked at since they arose.
+    fresh_duties: usize,
+    /// The older duty that was broken last. The next one is usually near.
+    focus: usize,
+    contradictory: bool,
+    conflict: Vec<Literal>,
+}
+
+impl Search {
+    pub(super) fn new() -> Self {
+        Self {
+            arithmetic: Arithmetic::default(),
+            work: Work::default(),
+            clauses: Clauses::new(),
+            meanings: vec![Meaning::Nothing],
+            levels: Vec::new(),
+            propagated: 1,
+            duties: Vec::new(),
+            fresh_duties: 0,
+            focus: 0,
+            contradictory: false,
+            conflict: Vec::new(),
+        }
+    }
+
+    /// A literal that means nothing more.
+    pub(super) fn input(&mut self) -> Literal {
+        self.meanings.push(Meaning::Nothing);
+        self.clauses.variable()
+    }
+
+    /// A literal for `linear <= 0`.
+    pub(super) fn atom(&mut self, linear: Linear) -> Literal {
+        match (linear.leaves(), linear.constant().is_positive()) {
+            ([], true) => Literal::FALSE,
+            ([], false) => Literal::TRUE,
+            _ => {
+                self.meanings.push(Meaning::Atom(linear.tightened()));
+                self.clauses.variable()
+            }
+        }
+    }
+
+    /// A literal for `linear == 0`.
+    pub(super) fn equation(&mut self, linear: Linear) -> Literal {
+        let halves = [!self.atom(linear.negated()), !self.atom(linear)];
+        !self.any(halves)
+    }
+
+    /// The distinct literals that are still open, or `None` if the disjunction already holds.
+    fn simplified(&self, literals: impl IntoIterator<Item = Literal>) -> Option<Literals> {
+        let mut open = Literals::new();
+        for literal in literals {
+            match self.clauses.truth(literal) {
+                Some(true) => return None,
+                Some(false) => {}
+                None => open.push(literal),
+            }
+        }
+        open.sort_unstable();
+        open.dedup();
+        (open.windows(2).all(|pair| pair[0] != !pair[1])).then_some(open)
+    }
+
+    /// A literal for the disjunction.
+    pub(super) fn any(&mut self, literals: impl IntoIterator<Item = Literal>) -> Literal {
+        let Some(mut cases) = self.simplified(literals) else {
+            return Literal::TRUE;
+        };
+        if cases.len() < 2 {
+            return cases.pop().unwrap_or(Literal::FALSE);
+        }
+        let gate = self.clauses.variable();
+        for case in &cases {
+            self.clauses.add(&[gate, !*case]);
+        }
+        cases.push(!gate);
+        self.meanings.push(Meaning::Gate(self.clauses.add(&cases)));
+        gate
+    }
+
+    /// Asserts the disjunction.
+    pub(super) fn require(&mut self, literals: impl IntoIterator<Item = Literal>) {
+        match self.simplified(literals).as_deref() {
+            None => {}
+            Some([]) => self.contradictory = true,
+            Some([only]) => self.clauses.assign(*only, None),
+            Some(cases) => {
+                let (clause, examined) = (self.clauses.add(cases), false);
+                self.duties.push(Duty { clause, examined });
+            }
+        }
+    }
+
+    /// The value of an input in the candidate model.
+    pub(super) fn holds(&self, input: Literal) -> bool {
+        self.clauses.truth(input).unwrap_or(!input.is_positive())
+    }
+
+    /// Draws the consequences of the assertions, for all later queries to share, and marks the state.
+    pub(super) fn mark(&mut self) -> Mark {
+        if !self.contradictory {
+            // Out of work, the arithmetic remembers that it is unfinished.
+            self.contradictory = matches!(self.propagate(), Ok(false));
+        }
+        Mark {
+            level: self.level(),
+            clauses: self.clauses.mark(),
+            contradictory: self.contradictory,
+        }
+    }
+
+    pub(super) fn truncate(&mut self, mark: Mark) {
+        self.restore(mark.level);
+        self.meanings.truncate(self.clauses.truncate(mark.clauses));
+        self.contradictory = mark.contradictory;
+        (self.fresh_duties, self.focus) = (0, 0);
+    }
+
+    fn level(&self) -> Level {
+        Level {
+            trail: self.clauses.trail.len(),
+            duties: self.duties.len(),
+            arithmetic: self.arithmetic.mark(),
+        }
+    }
+
+    fn restore(&mut self, level: Level) {
+        self.clauses.unassign(level.trail);
+        self.propagated = level.trail;
+        self.duties.truncate(level.duties);
+        self.fresh_duties = self.fresh_duties.min(level.duties);
+        self.arithmetic.backtrack(level.arithmetic);
+    }
+
+    /// Undoes all decisions but the first `kept`.
+    pub(super) fn backtrack(&mut self, kept: usize) {
+        if let Some(&level) = self.levels.get(kept) {
+            self.restore(level);
+            self.levels.truncate(kept);
+            self.clauses.level = kept;
+        }
+    }
+
+    /// Whether the clauses have a model. If so, the state holds it until the next backtrack.
+    pub(super) fn solve(&mut self) -> Result<bool, Exhausted> {
+        while !self.contradictory {
+            if !self.propagate()? {
+                self.learn();
+            } else if let Some(decision) = self.next_decision()? {
+                self.levels.push(self.level());
+                self.clauses.level += 1;
+                self.clauses.assign(decision, None);
+            } else {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether the assignment is consistent. If not, `self.conflict` is a clause that it falsifies.
+    fn propagate(&mut self) -> Result<bool, Exhausted> {
+        self.conflict.clear();
+        while let Some(&literal) = self.clauses.trail.get(self.propagated) {
+            self.propagated += 1;
+            self.work.note(8 + self.clauses.watchers(literal));
+            if let Some(clause) = self.clauses.propagate(literal) {
+                self.conflict.extend(self.clauses.literals(clause));
+                return Ok(false);
+            }
+            match (&self.meanings[literal.variable()], literal.is_positive()) {
+                (Meaning::Atom(row), true) => self.arithmetic.assert(row.clone(), literal),
+                (Meaning::Atom(row), false) => self.arithmetic.assert(row.complement(), literal),
+                (&Meaning::Gate(clause), true) => self.duties.push(Duty {
+                    clause,
+                    examined: false,
+                }),
+                _ => {}
+            }
+        }
+        let given = (self.levels.first()).map_or(self.arithmetic.mark(), |root| root.arithmetic);
+        let Some(rows) = self.arithmetic.check(given, &mut self.work)? else {
+            return Ok(true);
+        };
+        self.arithmetic.explain(rows, given, &mut self.conflict);
+        Ok(false)
+    }
+
+    fn learn(&mut self) {
+        let levels = self.conflict.iter().map(|l| self.clauses.level_of(*l));
+        let deepest = levels.max().unwrap_or(0);
+        self.backtrack(deepest);
+        if deepest == 0 {
+            self.contradictory = true;
+            return;
+        }
+        self.work.note(16 + 4 * self.conflict.len());
+        self.clauses.analyze(&mut self.conflict);
+        let second = self.conflict.get(1).copied();
+        self.backtrack(second.map_or(0, |literal| self.clauses.level_of(literal)));
+        let reason = second.map(|_| self.clauses.add(&self.conflict));
+        self.clauses.assign(self.conflict[0], reason);
+    }
+
+    /// A literal that mends a broken duty: a fresh one if possible, or else one near the last.
+    fn next_decision(&mut self) -> Result<Option<Literal>, Exhausted> {
+        self.work.spend(1)?;
+        let count = self.duties.len();
+        let older = std::mem::replace(&mut self.fresh_duties, count);
+        for duty in (older..count).rev() {
+            if let Some(decision) = self.mend(duty) {
+                if self.levels.is_empty() {
+                    self.focus = duty;
+                }
+                return Ok(Some(decision));
+            }
+        }
+        let focus = self.focus.min(older);
+        for step in 0..focus.max(older - focus) {
+            let above = Some(focus + step).filter(|duty| *duty < older);
+            for duty in above.into_iter().chain(focus.checked_sub(step + 1)) {
+                if let Some(decision) = self.mend(duty) {
+                    self.focus = duty;
+                    return Ok(Some(decision));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The open literal of a duty that is nearest to true, unless the duty is seen to hold. Of
+    /// equals it is the newest, which tends to move the variable that the fewest others depend on.
+    fn mend(&mut self, duty: usize) -> Option<Literal> {
+        let Duty { clause, examined } = self.duties[duty];
+        self.duties[duty].examined = true;
+        let mut candidates = if examined { CANDIDATES } else { usize::MAX };
+        let mut best = None;
+        for at in self.clauses.positions(clause) {
+            let literal = self.clauses.literals(clause)[at];
+            let mut fuel = EVALUATION_FUEL;
+            let distance = self.distance(literal, &mut fuel);
+            self.work.note(1 + 3 * (EVALUATION_FUEL - fuel) as usize);
+            if distance == 0 {
+                self.clauses.resume_at(clause, at);
+                return None;
+            }
+            if self.clauses.truth(literal).is_none() {
+                let rank = (distance, Reverse(literal), at);
+                best = Some(best.map_or(rank, |best| rank.min(best)));
+                candidates -= 1;
+                if candidates == 0 {
+                    break;
+                }
+            }
+        }
+        let (_, Reverse(literal), at) = best?;
+        self.clauses.resume_at(clause, at);
+        Some(literal)
+    }
+
+    /// An estimate of how many atoms must change for `literal` to hold. Zero means that it holds.
+    fn distance(&self, literal: Literal, fuel: &mut u32) -> u32 {
+        if let Some(truth) = self.clauses.truth(literal) {
+            return if truth { 0 } else { u32::MAX };
+        }
+        let Some(left) = fuel.checked_sub(1) else {
+            return 1;
+        };
+        *fuel = left;
+        let clause = match &self.meanings[literal.variable()] {
+            Meaning::Nothing => return u32::from(!self.holds(literal)),
+            Meaning::Atom(row) => {
+                let broken = self.arithmetic.evaluate(row).is_positive();
+                return u32::from(broken == literal.is_positive());
+            }
+            Meaning::Gate(clause) => self.clauses.literals(*clause),
+        };
+        if clause.len() > EVALUATION_FUEL as usize {
+            return 1 + NESTING_PENALTY;
+        }
+        let cases = clause
+            .iter()
+            .filter(|case| case.variable() != literal.variable());
+        if !literal.is_positive() {
+            return cases.fold(0, |sum, case| {
+                sum.saturating_add(self.distance(!*case, fuel))
+            });
+        }
+        let mut nearest = u32::MAX;
+        for case in cases {
+            nearest = nearest.min(self.distance(*case, fuel));
+            if nearest == 0 {
+                return 0;
+            }
+        }
+        nearest.saturating_add(NESTING_PENALTY)
+    }
+}
