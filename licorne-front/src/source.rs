@@ -69,6 +69,7 @@ impl Span {
 
     /// The origin that stands for this place. A span of 4 MiB or more is cut to its first byte,
     /// and one beyond the limits on files gives [`Origin::default`].
+    #[inline]
     pub fn encode(self) -> Origin {
         let file = match self.file {
             _ if self.start > FILE_BYTES => return Origin::default(),
@@ -76,7 +77,7 @@ impl Span {
             FileId::Source(index) if index < FILES => index as u64 + 2,
             FileId::Source(_) => return Origin::default(),
         };
-        // Only punctuation and ASCII words start a construct, so one byte is a whole character.
+        // Every construct starts with an ASCII character, so one byte is a whole character.
         let length = match self.end.saturating_sub(self.start) as u64 {
             length if length >> LENGTH_BITS == 0 => length,
             _ => 1,

@@ -257,7 +257,7 @@ impl FunctionBuilder {
     fn end_block(&mut self, exit: Exit) -> Option<BlockId> {
         let id = self.current.take()?;
         let block = &mut self.blocks[id.index()];
-        block.instructions = self.pending.drain(self.block_starts.pop()?..).collect();
+        block.instructions = self.pending.split_off(self.block_starts.pop()?);
         block.exit = exit;
         block.exit_origin = self.origin;
         Some(id)

@@ -111,6 +111,7 @@ impl<'a, 's> Parser<'a, 's> {
     }
 
     /// The next token, without taking it.
+    #[inline]
     pub(super) fn current(&self) -> Ident<'a> {
         let token = self.token();
         Ident {

@@ -67,6 +67,17 @@ fn each_code_has_an_example_that_gets_it_alone() {
 }
 
 #[test]
+fn the_examples_of_the_manual_are_accepted() {
+    let manual = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/language.md");
+    let manual = std::fs::read_to_string(manual).unwrap();
+    let examples: Vec<_> = manual.split("```licorne").skip(1).collect();
+    assert!(!examples.is_empty());
+    for example in examples {
+        check(example.split_once("```").unwrap().0);
+    }
+}
+
+#[test]
 fn an_error_costs_only_what_depends_on_it() {
     let lowered = lower_files(&["
         interface Shape { fn area(this) -> Int }
