@@ -23,8 +23,6 @@ use crate::{Reference, codes};
 pub(crate) const PRELUDE: usize = 0;
 /// The package of the files that name none.
 const ROOT: usize = 1;
-/// How far a new reference is moved back to its place.
-const REORDERED: usize = 32;
 
 /// What a global name stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -161,10 +159,7 @@ impl<'a> Symbols<'a> {
     }
 
     pub(crate) fn refer(&mut self, usage: Origin, definition: Origin) {
-        // Uses come nearly in order. Moving each back a little leaves long runs for the last sort.
-        let recent = self.references.iter().rev().take(REORDERED);
-        let position = self.references.len() - recent.take_while(|last| last.usage > usage).count();
-        (self.references).insert(position, Reference { usage, definition });
+        self.references.push(Reference { usage, definition });
     }
 
     /// Notes a call of a method on a receiver of unknown type.
@@ -264,6 +259,7 @@ impl<'a> Symbols<'a> {
                 self.refer(call.origin, definition);
             }
         }
+        // Mostly in order already, which the stable sort makes use of.
         self.references.sort();
         self.references.dedup();
         (self.sink.into_sorted(), self.references)
