@@ -35,7 +35,7 @@ struct Dataflow<'f> {
 pub(crate) fn run(body: &Body) -> Candidates<'_> {
     let mut dataflow = Dataflow {
         found: Candidates {
-            by_value: vec![Default::default(); body.values.len()],
+            by_value: vec![Vec::new(); body.values.len()],
         },
         pending: vec![Step::Block(body.entry, Targets::default())],
     };

@@ -21,7 +21,6 @@
 mod dataflow;
 
 use ircorne::{FieldId, Function, Type, ValueId};
-use smallvec::SmallVec;
 
 /// A use that expects a type of a value.
 ///
@@ -57,7 +56,7 @@ pub enum Candidate<'f> {
 /// The candidates of every value of one function.
 #[derive(Clone, Debug, Default)]
 pub struct Candidates<'f> {
-    by_value: Vec<SmallVec<[Candidate<'f>; 1]>>,
+    by_value: Vec<Vec<Candidate<'f>>>,
 }
 
 impl<'f> Candidates<'f> {

@@ -1,0 +1,100 @@
+//! The kinds of value that exist at run time, and which of them a type admits.
+
+use ircorne::Primitive;
+
+use super::{Ty, Typing};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Kind {
+    Null,
+    Int,
+    Bool,
+    Double,
+    Char,
+    String,
+    Unit,
+    Object,
+    Closure,
+    /// A primitive that this checker does not know.
+    Other,
+}
+
+impl From<Primitive> for Kind {
+    fn from(primitive: Primitive) -> Self {
+        match primitive {
+            Primitive::Int => Self::Int,
+            Primitive::Bool => Self::Bool,
+            Primitive::Double => Self::Double,
+            Primitive::Char => Self::Char,
+            Primitive::String => Self::String,
+            _ => Self::Other,
+        }
+    }
+}
+
+const KINDS: [Kind; 10] = {
+    use Kind::*;
+    [
+        Null, Int, Bool, Double, Char, String, Unit, Object, Closure, Other,
+    ]
+};
+
+/// A set of kinds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Kinds(u16);
+
+impl Kinds {
+    const NONE: Self = Self(0);
+    const ALL: Self = Self((1 << KINDS.len()) - 1);
+
+    fn only(kind: Kind) -> Self {
+        Self(1 << kind as u16)
+    }
+
+    pub(crate) fn admits(self, kind: Kind) -> bool {
+        self.overlaps(Self::only(kind))
+    }
+
+    pub(crate) fn overlaps(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    pub(crate) fn is_empty(self) -> bool {
+        self == Self::NONE
+    }
+
+    /// Whether a value of these kinds can have an identity.
+    pub(crate) fn admits_references(self) -> bool {
+        self.admits(Kind::Object) || self.admits(Kind::Closure)
+    }
+
+    pub(crate) fn without_null(self) -> Self {
+        Self(self.0 & !Self::only(Kind::Null).0)
+    }
+
+    pub(crate) fn single(self) -> Option<Kind> {
+        self.0
+            .is_power_of_two()
+            .then(|| KINDS[self.0.trailing_zeros() as usize])
+    }
+}
+
+impl<'p> Typing<'p> {
+    pub(crate) fn kinds(&self, ty: &Ty<'p>) -> Kinds {
+        match ty {
+            Ty::Primitive(primitive) => Kinds::only((*primitive).into()),
+            Ty::Null => Kinds::only(Kind::Null),
+            Ty::Declared(..) | Ty::Cell(_) => Kinds::only(Kind::Object),
+            Ty::Function(_) => Kinds::only(Kind::Closure),
+            Ty::Any => Kinds::ALL.without_null(),
+            Ty::Nothing => Kinds::NONE,
+            Ty::Parameter(parameter) if self.step() => self.kinds(&self.upper_bound(*parameter)),
+            Ty::Refined(refined) => self.kinds(&refined.0),
+            Ty::Union(members) => Kinds(members.iter().fold(0, |all, it| all | self.kinds(it).0)),
+            Ty::Intersection(parts) => {
+                Kinds(parts.iter().fold(!0, |all, it| all & self.kinds(it).0))
+            }
+            Ty::Unit | Ty::Parameter(_) | Ty::Unknown(_) | Ty::Error => Kinds::ALL,
+        }
+    }
+}
