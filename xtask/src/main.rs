@@ -18,7 +18,7 @@ use crate::shell::{cargo, output, root, run};
 enum Task {
     /// Run every test of the workspace, after getting Z3 and cvc5 where they are missing
     Test {
-        /// Passed on to `cargo test`
+        /// Passed on to each test program: a part of a test's name, or a flag like `--ignored`
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<String>,
     },
@@ -65,7 +65,7 @@ fn main() -> ExitCode {
 }
 
 fn test(arguments: &[String]) -> Result<()> {
-    run(cargo("test --workspace --all-features --no-fail-fast")
+    run(cargo("test --workspace --all-features --no-fail-fast --")
         .args(arguments)
         .env("PATH", tools::path_with_solvers()?))
 }
