@@ -3,3 +3,5 @@
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/ir.md")]
 struct IrManual;
+
+pub mod fixture;
