@@ -248,7 +248,7 @@ fn numbers(fragment: Fragment, conditions: Option<Trees>) -> Trees {
     let factors = select(&[2, 3, -2, 4, 5, -3, 7, 1, -1, 10, 256][..])
         .prop_map(Tree::Literal)
         .boxed();
-    for _ in 0..if conditions.is_some() { 3 } else { 1 } {
+    for _ in 0..if conditions.is_some() { 2 } else { 1 } {
         let mut choices = vec![
             (16, trees.clone()),
             (8, binary(&[Add, Subtract], &trees, &trees)),

@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 
 use super::clauses::Literal;
 use super::interval::{Interval, resolve};
-use super::omega::{self, Premises};
+use super::omega::{self, Premises, Values};
 use super::work::{Exhausted, Work};
 use crate::{Linear, Term};
 
@@ -97,6 +97,12 @@ impl Arithmetic {
 
     fn is_broken(&self, row: usize) -> bool {
         self.evaluate(&self.rows[row].linear).is_positive()
+    }
+
+    /// Whether nothing bounds the newest variable of `linear`, so that it is cheap to move.
+    pub(super) fn is_loose(&self, linear: &Linear) -> bool {
+        let newest = linear.leaves().last();
+        newest.is_some_and(|(leaf, _)| self.columns[leaf.index()].bounds.is_empty())
     }
 
     pub(super) fn mark(&self) -> Mark {
@@ -274,13 +280,61 @@ impl Arithmetic {
         allowed
     }
 
+    /// Gives the Omega test the broken bounds of the stuck variables, and then each row up to the
+    /// newest of those that its solution breaks. Its cost grows steeply with the number of rows.
     fn repair_stuck(
         &mut self,
         given: Mark,
         work: &mut Work,
     ) -> Result<Option<Conflict>, Exhausted> {
-        let (variables, mut rows) = self.take_stuck_component();
-        rows.sort_unstable();
+        let mut moved = std::mem::take(&mut self.stuck);
+        let limit = moved.iter().max().copied();
+        let (mut rows, mut wishes) = (Vec::new(), Values::default());
+        loop {
+            let known = rows.len();
+            for variable in moved.drain(..) {
+                let Column { bounds, uses, .. } = &self.columns[variable.index()];
+                work.spend(3 * (bounds.len() + uses.len()))?;
+                let nearby = bounds.iter().chain(uses).copied();
+                rows.extend(
+                    nearby.filter(|row| self.is_needed(*row, limit) && self.is_broken(*row)),
+                );
+            }
+            if rows.len() == known {
+                return Ok(None);
+            }
+            rows.sort_unstable();
+            rows.dedup();
+            for (leaf, _) in rows.iter().flat_map(|row| self.rows[*row].linear.leaves()) {
+                wishes
+                    .entry(*leaf)
+                    .or_insert_with(|| self.value(*leaf).clone());
+            }
+            let values = match self.omega_test(&rows, wishes.clone(), given, work)? {
+                Ok(values) => values,
+                Err(conflict) => return Ok(Some(conflict)),
+            };
+            for (variable, value) in values {
+                moved.push(variable);
+                self.assign(variable, value, work);
+            }
+        }
+    }
+
+    /// Whether `row` is about variables up to `limit`, and was not derived from such rows.
+    fn is_needed(&self, row: usize, limit: Option<Term>) -> bool {
+        let is_within = |row: usize| Some(self.rows[row].newest) <= limit;
+        is_within(row)
+            && !matches!(self.rows[row].origin, Origin::Resolved(from, _) if is_within(from))
+    }
+
+    fn omega_test(
+        &self,
+        rows: &[usize],
+        wishes: Values,
+        given: Mark,
+        work: &mut Work,
+    ) -> Result<Result<Values, Conflict>, Exhausted> {
         let first_open = rows.partition_point(|row| *row < given.rows);
         let premises = |at: usize| {
             at.checked_sub(first_open)
@@ -288,42 +342,12 @@ impl Arithmetic {
         };
         let system = (rows.iter().enumerate())
             .map(|(at, row)| omega::Row::new(self.rows[*row].linear.clone(), premises(at)));
-        match omega::solve(system.collect(), work)? {
-            Ok(mut values) => {
-                for variable in variables {
-                    self.assign(variable, values.remove(&variable).unwrap_or_default(), work);
-                }
-                Ok(None)
-            }
-            Err(blamed) => {
+        Ok(
+            omega::solve(system.collect(), wishes, work)?.map_err(|blamed| {
                 let guilty = (0..rows.len()).filter(|at| blamed.overlaps(premises(*at)));
-                Ok(Some(guilty.map(|at| rows[at]).collect()))
-            }
-        }
-    }
-
-    /// The variables and rows connected to the stuck variables, up to the newest of those.
-    fn take_stuck_component(&mut self) -> (Vec<Term>, Vec<usize>) {
-        let mut variables = std::mem::take(&mut self.stuck);
-        let limit = variables.iter().max().copied();
-        let is_within = |row: usize| Some(self.rows[row].newest) <= limit;
-        let is_redundant = |row: usize| match self.rows[row].origin {
-            Origin::Resolved(parent, _) => is_within(parent),
-            Origin::Asserted(_) => false,
-        };
-        let mut seen: FxHashSet<Term> = variables.iter().copied().collect();
-        let mut rows = Vec::new();
-        let mut next = 0;
-        while let Some(variable) = variables.get(next) {
-            next += 1;
-            let Column { bounds, uses, .. } = &self.columns[variable.index()];
-            rows.extend(bounds.iter().filter(|row| !is_redundant(**row)));
-            for &row in bounds.iter().chain(uses).filter(|row| is_within(**row)) {
-                let leaves = self.rows[row].linear.leaves().iter().map(|(leaf, _)| *leaf);
-                variables.extend(leaves.filter(|leaf| seen.insert(*leaf)));
-            }
-        }
-        (variables, rows)
+                guilty.map(|at| rows[at]).collect()
+            }),
+        )
     }
 
     /// Adds to `clause` the negations of the literals behind `conflict`, but for those of `given`.

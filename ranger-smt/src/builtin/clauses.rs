@@ -3,7 +3,7 @@
 use std::ops::Not;
 
 /// A Boolean variable or its negation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Literal(u32);
 
 impl Literal {

@@ -12,6 +12,8 @@ use crate::{Linear, Term};
 
 /// How many inexact eliminations may nest. It bounds the recursion.
 const DEEPEST_SPLIT: usize = 48;
+/// A shadow with more rows has begun to explode, and is given up on at once.
+const MOST_ROWS: usize = 4096;
 
 /// The input rows that something follows from. Rows may share a bit, which blames too many and
 /// never too few.
@@ -65,7 +67,7 @@ impl Row {
     }
 }
 
-/// A solution, in which absent variables are zero.
+/// A value for each variable.
 pub(super) type Values = FxHashMap<Term, Integer>;
 type Outcome = Result<Values, Premises>;
 
@@ -81,13 +83,21 @@ struct Slab {
     width: Integer,
 }
 
-/// A solution of `rows`, or the premises of a contradiction.
-pub(super) fn solve(rows: Vec<Row>, work: &mut Work) -> Result<Outcome, Exhausted> {
-    Omega { work, depth: 0 }.solve(rows)
+/// A solution of `rows`, or the premises of a contradiction. `wishes` has a value for each
+/// variable, which the solution tries to stay near.
+pub(super) fn solve(rows: Vec<Row>, wishes: Values, work: &mut Work) -> Result<Outcome, Exhausted> {
+    let depth = 0;
+    Omega {
+        work,
+        wishes,
+        depth,
+    }
+    .solve(rows)
 }
 
 struct Omega<'w> {
     work: &'w mut Work,
+    wishes: Values,
     depth: usize,
 }
 
@@ -95,8 +105,8 @@ impl Omega<'_> {
     fn solve(&mut self, mut rows: Vec<Row>) -> Result<Outcome, Exhausted> {
         let mut eliminations = Vec::new();
         let outcome = loop {
-            self.work
-                .spend(rows.iter().map(|row| 8 * row.linear.leaves().len()).sum())?;
+            rows.iter()
+                .try_for_each(|row| self.work.spend_on(&row.linear))?;
             let slab = match simplify(&mut rows) {
                 Ok(slab) => slab,
                 Err(premises) => break Err(premises),
@@ -106,7 +116,7 @@ impl Omega<'_> {
                 continue;
             }
             let Some((variable, exact)) = easiest_variable(&rows) else {
-                break Ok(Values::default());
+                break Ok(self.wishes.clone());
             };
             let mentions = |row: &mut Row| !row.linear.coefficient(variable).is_zero();
             let bounds: Vec<Row> = rows.extract_if(.., mentions).collect();
@@ -166,6 +176,10 @@ impl Omega<'_> {
                 *row = Row::new(linear, row.premises | premises);
             }
         }
+        let shift = evaluate(&change, &self.wishes);
+        self.wishes
+            .entry(*variable)
+            .and_modify(|wish| *wish = &*wish - &shift);
         change.add_leaf(*variable, Integer::ONE);
         Ok(Some(Elimination::Defined(*variable, change)))
     }
@@ -186,6 +200,9 @@ impl Omega<'_> {
                     linear.add_constant(&((&a - &Integer::ONE) * (b - Integer::ONE)));
                 }
                 self.work.spend_on(&linear)?;
+                if rows.len() > MOST_ROWS {
+                    return Err(Exhausted);
+                }
                 rows.push(Row::new(linear, lower.premises | upper.premises));
             }
         }
@@ -317,12 +334,13 @@ fn evaluate(linear: &Linear, values: &Values) -> Integer {
     summands.fold(linear.constant().clone(), |total, summand| total + summand)
 }
 
-/// Gives `variable`, which has no value yet, the smallest one within `bounds`, if there is one.
+/// Moves `variable` as little as it takes to be within `bounds`, if they leave room.
 fn extend(values: &mut Values, variable: Term, bounds: &[Row]) -> bool {
+    let wish = values.remove(&variable).unwrap_or_default();
     let mut interval = Interval::default();
     for Row { linear, .. } in bounds {
         interval.restrict(&linear.coefficient(variable), evaluate(linear, values), 0);
     }
-    let value = interval.nearest(&Integer::ZERO);
+    let value = interval.nearest(&wish);
     value.map(|value| values.insert(variable, value)).is_ok()
 }

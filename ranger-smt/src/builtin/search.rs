@@ -5,6 +5,7 @@
 
 use std::cmp::Reverse;
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::arithmetic::{self, Arithmetic};
@@ -14,10 +15,16 @@ use crate::Linear;
 
 /// How many open literals of a clause are compared, after the first look at all of them.
 const CANDIDATES: usize = 6;
+/// With more fresh duties than this left to look at, the search goes on from there.
+const LARGE_BATCH: usize = 8;
 /// How many literals under one gate are evaluated before it is taken to be false.
 const EVALUATION_FUEL: u32 = 24;
 /// Added to the distance of a false disjunction, so that a plain case is tried before a nested one.
-const NESTING_PENALTY: u32 = 2;
+const NESTING_PENALTY: u32 = 4;
+/// A learned clause this long comes from a long path of decisions that led nowhere.
+const LONG_CLAUSE: usize = 32;
+/// The distance of a false atom on such a path.
+const SHUNNED_DISTANCE: u32 = 16;
 
 pub(super) type Literals = SmallVec<[Literal; 8]>;
 
@@ -68,6 +75,11 @@ pub(super) struct Search {
     focus: usize,
     contradictory: bool,
     conflict: Vec<Literal>,
+    /// An atom just learned that follows from the rows alone. As a row it would only slow them.
+    entailed: Option<Literal>,
+    /// The literals on long paths that led nowhere. Trying their alternatives from the top refutes
+    /// a chain of cases in linear time, where backing out of it would take quadratic time.
+    shunned: FxHashSet<Literal>,
 }
 
 impl Search {
@@ -84,6 +96,8 @@ impl Search {
             focus: 0,
             contradictory: false,
             conflict: Vec::new(),
+            entailed: None,
+            shunned: FxHashSet::default(),
         }
     }
 
@@ -179,6 +193,7 @@ impl Search {
         self.meanings.truncate(self.clauses.truncate(mark.clauses));
         self.contradictory = mark.contradictory;
         (self.fresh_duties, self.focus) = (0, 0);
+        self.shunned.clear();
     }
 
     fn level(&self) -> Level {
@@ -225,6 +240,7 @@ impl Search {
     /// Whether the assignment is consistent. If not, `self.conflict` is a clause that it falsifies.
     fn propagate(&mut self) -> Result<bool, Exhausted> {
         self.conflict.clear();
+        let entailed = self.entailed.take();
         while let Some(&literal) = self.clauses.trail.get(self.propagated) {
             self.propagated += 1;
             self.work.note(8 + self.clauses.watchers(literal));
@@ -233,6 +249,7 @@ impl Search {
                 return Ok(false);
             }
             match (&self.meanings[literal.variable()], literal.is_positive()) {
+                _ if entailed == Some(literal) => {}
                 (Meaning::Atom(row), true) => self.arithmetic.assert(row.clone(), literal),
                 (Meaning::Atom(row), false) => self.arithmetic.assert(row.complement(), literal),
                 (&Meaning::Gate(clause), true) => self.duties.push(Duty {
@@ -259,11 +276,21 @@ impl Search {
             return;
         }
         self.work.note(16 + 4 * self.conflict.len());
+        let is_entailed = self.conflict.len() == 1;
         self.clauses.analyze(&mut self.conflict);
         let second = self.conflict.get(1).copied();
         self.backtrack(second.map_or(0, |literal| self.clauses.level_of(literal)));
         let reason = second.map(|_| self.clauses.add(&self.conflict));
         self.clauses.assign(self.conflict[0], reason);
+        self.entailed = is_entailed.then_some(self.conflict[0]);
+        if self.conflict.len() >= LONG_CLAUSE {
+            let known = self.shunned.len();
+            self.shunned
+                .extend(self.conflict.iter().map(|literal| !*literal));
+            if self.shunned.len() >= known + LONG_CLAUSE {
+                self.backtrack(0);
+            }
+        }
     }
 
     /// A literal that mends a broken duty: a fresh one if possible, or else one near the last.
@@ -273,7 +300,7 @@ impl Search {
         let older = std::mem::replace(&mut self.fresh_duties, count);
         for duty in (older..count).rev() {
             if let Some(decision) = self.mend(duty) {
-                if self.levels.is_empty() {
+                if duty - older > LARGE_BATCH {
                     self.focus = duty;
                 }
                 return Ok(Some(decision));
@@ -322,7 +349,7 @@ impl Search {
         Some(literal)
     }
 
-    /// An estimate of how many atoms must change for `literal` to hold. Zero means that it holds.
+    /// An estimate of how much must change for `literal` to hold. Zero means that it holds.
     fn distance(&self, literal: Literal, fuel: &mut u32) -> u32 {
         if let Some(truth) = self.clauses.truth(literal) {
             return if truth { 0 } else { u32::MAX };
@@ -335,7 +362,11 @@ impl Search {
             Meaning::Nothing => return u32::from(!self.holds(literal)),
             Meaning::Atom(row) => {
                 let broken = self.arithmetic.evaluate(row).is_positive();
-                return u32::from(broken == literal.is_positive());
+                return match broken == literal.is_positive() {
+                    false => 0,
+                    true if self.shunned.contains(&literal) => SHUNNED_DISTANCE,
+                    true => 2 - u32::from(self.arithmetic.is_loose(row)),
+                };
             }
             Meaning::Gate(clause) => self.clauses.literals(*clause),
         };

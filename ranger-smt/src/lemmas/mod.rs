@@ -99,6 +99,7 @@ impl<'t> Lemmas<'t> {
         for (dividend, divisor) in divisions {
             this.division(dividend, divisor);
         }
+        this.complete_squares();
         this.relate_products();
         this.lemmas.into_iter().filter(|lemma| *lemma != Term::TRUE)
     }
@@ -203,6 +204,22 @@ impl<'t> Lemmas<'t> {
         }
         let positive = Bound::AtLeast(Integer::ONE);
         self.corner(multiplication, &positive, &positive);
+    }
+
+    /// Where the squares of both factors occur too, `(a + b)²` and `(a - b)²` are not negative.
+    fn complete_squares(&mut self) {
+        for &product in &self.products {
+            let Node::Product(a, b) = *self.terms.node(product) else {
+                continue;
+            };
+            let squares = [a, b].map(|factor| self.terms.mul(factor, factor));
+            if squares.iter().all(|square| self.products.contains(square)) {
+                for base in [self.terms.add(a, b), self.terms.sub(a, b)] {
+                    let square = self.terms.mul(base, base);
+                    self.lemmas.insert(self.terms.le(Term::ZERO, square));
+                }
+            }
+        }
     }
 
     /// McCormick's envelope of a product.
