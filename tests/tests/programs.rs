@@ -27,6 +27,8 @@ macro_rules! folders {
 }
 
 folders! {
+    examples: "examples",
+    rules: "tests/programs/rules",
     idioms: "tests/programs/idioms",
     idioms_faulty: "tests/programs/idioms-faulty",
     soundness: "tests/programs/soundness",

@@ -82,8 +82,9 @@ impl<'p> Narrowing<'p> {
         );
     }
 
-    pub(super) fn tests(&self, flat: &FlatForms, subject: ValueId) -> Tests {
+    fn graph<'g>(&'g self, flat: &'g FlatForms<'g>) -> Graph<'g> {
         let mut graph = Graph {
+            not_null: Vec::new(),
             egraph: EGraph::default(),
             flat,
             merges: &self.merges,
@@ -104,6 +105,22 @@ impl<'p> Narrowing<'p> {
             .rev()
             .take(MOST_CONDITIONS)
             .for_each(|&it| graph.assume(it));
+        graph
+    }
+
+    /// Whether a comparison on the path shows that a value is not null.
+    pub(super) fn is_not_null(&self, flat: &FlatForms, subject: ValueId) -> bool {
+        let mut graph = self.graph(flat);
+        let subject = graph.value(subject, 0);
+        graph.egraph.rebuild();
+        graph
+            .not_null
+            .iter()
+            .any(|&it| graph.egraph.find(it) == graph.egraph.find(subject))
+    }
+
+    pub(super) fn tests(&self, flat: &FlatForms, subject: ValueId) -> Tests {
+        let mut graph = self.graph(flat);
         let mut tests = Tests::default();
         if !graph.outcomes.is_empty() {
             let subject = graph.value(subject, 0);
@@ -156,6 +173,7 @@ struct Graph<'g> {
     flat: &'g FlatForms<'g>,
     merges: &'g FxHashMap<ValueId, [ValueId; 3]>,
     outcomes: Vec<(Id, TypeId, bool)>,
+    not_null: Vec<Id>,
     budget: usize,
 }
 
@@ -195,6 +213,15 @@ impl Graph<'_> {
             (Some(&Operation::Binary(BinaryOp::Equal, left, right)), true)
             | (Some(&Operation::Binary(BinaryOp::NotEqual, left, right)), false) => {
                 self.assume(Assumption::Equal(left, right));
+            }
+            (Some(&Operation::Binary(BinaryOp::Equal | BinaryOp::NotEqual, left, right)), _) => {
+                for (value, other) in [(left, right), (right, left)] {
+                    let other = self.flat.definition(self.flat.root(other));
+                    if matches!(other, Some(Operation::Constant(Constant::Null))) {
+                        let class = self.value(value, 0);
+                        self.not_null.push(class);
+                    }
+                }
             }
             _ => self.assume_merge(condition, truth),
         }

@@ -185,6 +185,7 @@ impl<'t, 'p> Pass<'t, 'p> {
         match instruction {
             InstructionKind::Define(value, operation) => {
                 let ty = self.operation(*value, operation);
+                let ty = self.narrowed(*value, ty);
                 self.define(*value, ty, scope);
             }
             InstructionKind::Ascribe(value, ty) => {
@@ -250,6 +251,21 @@ impl<'t, 'p> Pass<'t, 'p> {
             }
             Operation::ReadCell(cell) => self.cell_content(*cell),
             _ => Ty::Error,
+        }
+    }
+
+    /// Turns a `T?` that is known not to be null into a `T`. Other types keep their `Null`, which
+    /// the facts rule out; but `T` may hold `null` itself, so no fact tells `T?` from `T` later on.
+    fn narrowed(&self, value: ValueId, ty: Ty<'p>) -> Ty<'p> {
+        if ty.is_optional_parameter() && self.narrowing.is_not_null(self.flat, value) {
+            Ty::union(
+                ty.alternatives()
+                    .iter()
+                    .filter(|it| !matches!(it, Ty::Null))
+                    .cloned(),
+            )
+        } else {
+            ty
         }
     }
 
@@ -354,7 +370,7 @@ impl<'t, 'p> Pass<'t, 'p> {
             let first = inputs()
                 .next()
                 .map_or(Ty::Nothing, |it| self.types[it.index()].clone());
-            let is_plain = first.parts().next().is_none() && !matches!(first, Ty::Unknown(_));
+            let is_plain = matches!(first, Ty::Primitive(_));
             let ty = if is_plain && inputs().all(|it| self.types[it.index()].same(&first)) {
                 first
             } else {

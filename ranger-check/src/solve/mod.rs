@@ -26,6 +26,13 @@ pub(crate) struct Goal {
     pub(crate) claim: Term,
 }
 
+impl Goal {
+    /// Whether no invariant could help.
+    fn is_hopeless(self) -> bool {
+        self.claim == Term::FALSE && self.path == PathId::ROOT
+    }
+}
+
 pub(crate) struct Prover<'s> {
     pub(crate) ledger: &'s mut Ledger,
     solver: &'s mut dyn Solver,
@@ -76,9 +83,8 @@ impl<'s> Prover<'s> {
                     .zip(&verdicts)
                     .filter(|it| *it.1 != Verdict::Proved)
             };
-            // No invariant helps a goal that has no facts to go on.
             let claims: Vec<_> = open()
-                .filter(|it| it.0.path != PathId::ROOT)
+                .filter(|it| !it.0.is_hopeless())
                 .map(|it| it.0.claim)
                 .collect();
             let mut has_learnt = false;

@@ -80,6 +80,12 @@ impl Kinds {
 }
 
 impl<'p> Typing<'p> {
+    /// Whether both types have values, but of no common kind.
+    pub(crate) fn exclude_each_other(&self, one: &Ty<'p>, other: &Ty<'p>) -> bool {
+        let (one, other) = (self.kinds(one), self.kinds(other));
+        !one.is_empty() && !other.is_empty() && !one.overlaps(other)
+    }
+
     pub(crate) fn kinds(&self, ty: &Ty<'p>) -> Kinds {
         match ty {
             Ty::Primitive(primitive) => Kinds::only((*primitive).into()),

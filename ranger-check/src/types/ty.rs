@@ -109,6 +109,12 @@ impl<'p> Ty<'p> {
         }
     }
 
+    /// Whether this is a union with both `Null` and a type parameter in it.
+    pub(crate) fn is_optional_parameter(&self) -> bool {
+        let has = |test: fn(&Self) -> bool| self.alternatives().iter().any(test);
+        has(|it| matches!(it, Self::Null)) && has(|it| matches!(it, Self::Parameter(_)))
+    }
+
     /// The type without the refinements on the value itself. Those in type arguments stay.
     pub(crate) fn stripped(&self) -> Self {
         match self {

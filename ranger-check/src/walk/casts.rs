@@ -147,6 +147,9 @@ impl<'p> Walker<'p> {
             self.learn(is_not_null);
         }
         self.require_type(subject, &target.stripped(), Role::CastBase);
+        if self.typing.exclude_each_other(&value.ty, &target) {
+            return None;
+        }
         self.assume_type(&value, &target);
         self.record.casts.push(RuntimeCheck {
             value: id,

@@ -100,11 +100,17 @@ impl<'p> Walker<'p> {
             ty.alternatives()
                 .iter()
                 .all(|it| it.parts().next().is_none())
+                && !ty.is_optional_parameter()
         };
         if types().any(|ty| matches!(ty, Ty::Error)) {
             return Ty::Error;
         }
-        if types().all(is_flat) || types().all(|ty| types().take(1).all(|first| ty.same(first))) {
+        let is_uniform = types().all(|ty| {
+            types()
+                .take(1)
+                .all(|first| ty.same(first) && !ty.is_optional_parameter())
+        });
+        if is_uniform || types().all(is_flat) {
             return Ty::union(types().cloned());
         }
         // Type arguments may mention values of one arm alone, so the φ gets a type of its own.

@@ -114,8 +114,7 @@ impl<'p> Walker<'p> {
 
     /// Rule **subtype**: requires a value to have a type.
     pub(super) fn require_type(&mut self, subject: Subject<'p>, ty: &Ty<'p>, role: Role<'p>) {
-        let (found, wanted) = (self.typing.kinds(&subject.value.ty), self.typing.kinds(ty));
-        if !found.is_empty() && !wanted.is_empty() && !found.overlaps(wanted) {
+        if self.typing.exclude_each_other(&subject.value.ty, ty) {
             // No fact can mend this, so it is an error in dead code too.
             let goal = Goal {
                 path: PathId::ROOT,

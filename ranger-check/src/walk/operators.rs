@@ -56,19 +56,16 @@ impl<'p> Walker<'p> {
         };
         let [a, b] = [&left, &right].map(|it| self.in_sort(it.value.payload, sort_of(primitive)));
         if is_checking {
-            let is_number =
-                kinds[1].admits(primitive.into()) && !matches!(right.value.ty, Ty::Error);
+            let (ty, mut is_misused) = (Ty::Primitive(primitive), false);
             for operand in [left, right.clone()] {
-                self.require_type(
-                    operand,
-                    &Ty::Primitive(primitive),
-                    Role::Operand(op.symbol()),
-                );
+                is_misused |= matches!(operand.value.ty, Ty::Error)
+                    || self.typing.exclude_each_other(&operand.value.ty, &ty);
+                self.require_type(operand, &ty, Role::Operand(op.symbol()));
             }
-            if primitive == Primitive::Int
-                && is_number
-                && matches!(op, BinaryOp::Divide | BinaryOp::Remainder)
-            {
+            if is_misused {
+                return self.unconstrained(&Ty::Error);
+            }
+            if primitive == Primitive::Int && matches!(op, BinaryOp::Divide | BinaryOp::Remainder) {
                 let is_not_zero = self.ledger.terms.ne(b, Term::ZERO);
                 self.require(is_not_zero, Role::Divisor, Some(right));
             }
