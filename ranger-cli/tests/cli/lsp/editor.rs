@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use crate::support::Project;
 
 /// Only a server that hangs takes this long.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(60);
 
 pub(super) struct Editor {
     pub(super) project: Project,
