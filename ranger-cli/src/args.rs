@@ -225,7 +225,7 @@ impl ProofArgs {
         }
         backend
             .probe()
-            .map_err(|error| anyhow!(solver_advice(&error.to_string())))?;
+            .map_err(|error| anyhow!("{error}\nhelp: `--solver builtin` needs no other program"))?;
         if let Some(path) = &self.dump_queries {
             let is_program = ["lic", "irc"]
                 .iter()
@@ -241,11 +241,6 @@ impl ProofArgs {
         }
         Ok(backend)
     }
-}
-
-/// What to tell the user of a solver that is missing or broken.
-pub(crate) fn solver_advice(problem: &str) -> String {
-    format!("{problem}\nhelp: `--solver builtin` needs no other program")
 }
 
 fn command_backend(line: &str) -> Result<Backend> {

@@ -33,9 +33,7 @@ fn main() -> ExitCode {
         clap::ColorChoice::Always => ColorChoice::Always.write_global(),
         clap::ColorChoice::Never => ColorChoice::Never.write_global(),
     }
-    // Even dropping or walking a program recurses as deeply as its types nest.
-    let work = || ircorne::limits::with_deep_stack(|| execute(&cli.command));
-    let outcome = contain_panic(work).unwrap_or_else(|error| {
+    let outcome = contain_panic(|| execute(&cli.command)).unwrap_or_else(|error| {
         terminal::tell(&format!("error: {error:#}"));
         Outcome::Failed
     });

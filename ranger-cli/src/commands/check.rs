@@ -3,10 +3,10 @@
 use std::io;
 
 use anyhow::{Result, bail};
-use ranger_check::{Failure, Options, Report, Selection};
+use ranger_check::{Options, Report, Selection};
 
 use super::Outcome;
-use crate::args::{CheckArgs, Format, solver_advice};
+use crate::args::{CheckArgs, Format};
 use crate::compilation::Compilation;
 use crate::finding::{self, Finding};
 use crate::render::Results;
@@ -107,7 +107,6 @@ fn check_own_code(compilation: &Compilation, options: &Options) -> Result<Report
     });
     match &report.failure {
         None => Ok(report),
-        Some(Failure::Solver(problem)) => bail!(solver_advice(problem)),
         Some(failure) => bail!("{failure}"),
     }
 }
