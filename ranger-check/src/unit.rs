@@ -145,11 +145,12 @@ impl Checker<'_> {
         report.casts = std::mem::take(&mut record.casts);
         let mut afterthoughts = std::mem::take(&mut record.afterthoughts);
         // After an error of any other kind, values stand in that fit every type.
-        let is_trustworthy = !report
-            .diagnostics
-            .iter()
-            .chain(&afterthoughts)
-            .any(Diagnostic::is_error);
+        let is_trustworthy = !record.has_waived
+            && !report
+                .diagnostics
+                .iter()
+                .chain(&afterthoughts)
+                .any(Diagnostic::is_error);
         let mut explainer = Explainer::new(
             &typing,
             &record,

@@ -49,6 +49,7 @@ impl Checker<'_> {
                 }
                 continue;
             }
+            let faults = found.len();
             for other in hierarchy
                 .declarations(host, name)
                 .filter(|&other| other != member)
@@ -73,6 +74,9 @@ impl Checker<'_> {
                     origin,
                 })?);
             }
+            if found.len() == faults {
+                found.extend(conflict_of_kinds(index, host, name));
+            }
         }
         Ok(())
     }
@@ -95,6 +99,25 @@ impl Checker<'_> {
             pair.check(walker)
         })
     }
+}
+
+/// A type may mention a pure method that never returns, and must then read it as of one kind.
+fn conflict_of_kinds(index: &Index, host: TypeId, name: &str) -> Option<Diagnostic> {
+    let typing = Typing::new(index, []);
+    let is_pure = |it: &Member| !matches!(it, &Member::Method(id) if !index.function(id).pure);
+    let members = index.hierarchy.declarations(host, name).filter(is_pure);
+    let mut kinds = members.filter_map(|it| Some((it, typing.result_kind(it)?)));
+    let (one, kind) = kinds.next()?;
+    let (other, _) = kinds.find(|it| it.1 != kind)?;
+    let host = index.declaration(host);
+    let message = format!(
+        "`{}` has two declarations of `{name}` whose results exclude each other",
+        host.name
+    );
+    let diagnostic = Diagnostic::new(&codes::INVALID_OVERRIDE, host.origin, message)
+        .with_label(origin_of(index, one), "one declaration")
+        .with_label(origin_of(index, other), "the other");
+    Some(diagnostic)
 }
 
 fn origin_of(index: &Index, member: Member) -> Origin {
@@ -186,6 +209,8 @@ impl<'p> Override<'p> {
     }
 
     fn check(&self, walker: &mut Walker<'p>) {
+        // The type of a field may mention the very promise that is to be shown.
+        walker.trusts_overrides = !self.original.pure;
         let old = self.env_of(&walker.typing, Member::Method(self.original_id));
         let new = self.env_of(&walker.typing, self.member);
         let mut values = vec![walker.declare_receiver(self.host)];

@@ -18,20 +18,12 @@ enum Signature<'p> {
 pub(crate) struct Mentions<'p> {
     program: &'p Program,
     untrusted: FxHashSet<Signature<'p>>,
-    accessors: FxHashSet<&'p str>,
 }
 
 impl<'p> Mentions<'p> {
     pub(super) fn new(program: &'p Program, hierarchy: &Hierarchy<'p>) -> Self {
         let mut untrusted = not_well_founded(&dependencies(program));
-        let mut accessors = FxHashSet::default();
         for id in (0..program.types.len()).map(TypeId::new) {
-            let declared = hierarchy.declared(id);
-            accessors.extend(
-                declared
-                    .filter(|it| matches!(it.1, Member::Accessor(_)))
-                    .map(|it| it.0),
-            );
             if hierarchy.ancestors(id).count() > 2 {
                 let names = hierarchy.member_names(id).into_iter();
                 let ambiguous =
@@ -39,21 +31,12 @@ impl<'p> Mentions<'p> {
                 untrusted.extend(ambiguous.map(|name| Signature::Called(Called::Method(name))));
             }
         }
-        Self {
-            program,
-            untrusted,
-            accessors,
-        }
+        Self { program, untrusted }
     }
 
     pub(crate) fn trusts_result(&self, id: FunctionId) -> bool {
         let name = Called::of(id, &self.program.functions[id.index()]);
         !self.untrusted.contains(&Signature::Called(name))
-    }
-
-    /// Whether a call of this method may read a field, whose value is no matter of choice.
-    pub(crate) fn may_be_accessor(&self, name: &str) -> bool {
-        self.accessors.contains(name)
     }
 }
 

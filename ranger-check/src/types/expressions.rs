@@ -8,14 +8,19 @@ use super::views::unknowns;
 use super::{Env, Kind, Kinds, Source, Tests, Ty, Typing};
 use crate::index::Member;
 
-/// The type that both operands of an operator must have, or `None` if any will do.
-pub(crate) fn operand_type(op: BinaryOp, left: Kinds, right: Kinds) -> Option<Primitive> {
-    let choices: &[_] = match op {
-        BinaryOp::Equal | BinaryOp::NotEqual => return None,
+/// The types that an operator works on, the usual one first. `==` and `!=` have none.
+pub(crate) fn operand_types(op: BinaryOp) -> &'static [Primitive] {
+    match op {
+        BinaryOp::Equal | BinaryOp::NotEqual => &[],
         BinaryOp::And | BinaryOp::Or => &[Primitive::Bool],
         BinaryOp::Add => &[Primitive::Int, Primitive::Double, Primitive::String],
         _ => &[Primitive::Int, Primitive::Double],
-    };
+    }
+}
+
+/// The type that both operands of an operator must have, or `None` if any will do.
+pub(crate) fn operand_type(op: BinaryOp, left: Kinds, right: Kinds) -> Option<Primitive> {
+    let choices = operand_types(op);
     let first_in = |kinds: &[Kinds]| {
         choices
             .iter()

@@ -1,8 +1,9 @@
 //! The kinds of value that exist at run time, and which of them a type admits.
 
-use ircorne::Primitive;
+use ircorne::{Primitive, Type};
 
-use super::{Ty, Typing};
+use super::{Env, Ty, Typing};
+use crate::index::Member;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
@@ -84,6 +85,35 @@ impl<'p> Typing<'p> {
     pub(crate) fn exclude_each_other(&self, one: &Ty<'p>, other: &Ty<'p>) -> bool {
         let (one, other) = (self.kinds(one), self.kinds(other));
         !one.is_empty() && !other.is_empty() && !one.overlaps(other)
+    }
+
+    /// The one kind that a member returns, whatever its type arguments are.
+    pub(crate) fn result_kind(&self, member: Member) -> Option<Kind> {
+        let result = match member {
+            Member::Method(id) => &self.index.function(id).result,
+            Member::Accessor(field) => {
+                &self.index.declaration(field.owner).fields[field.index as usize].ty
+            }
+        };
+        self.declared_kind(member, result)
+    }
+
+    /// The one kind that a type in a member's signature admits, whatever its type arguments are.
+    pub(crate) fn declared_kind(&self, member: Member, ty: &'p Type) -> Option<Kind> {
+        let count = match (ty, member) {
+            (Type::Primitive(primitive), _) => return Some((*primitive).into()),
+            (Type::Range { .. }, _) => return Some(Kind::Int),
+            (Type::Declared { .. }, _) => return Some(Kind::Object),
+            (_, Member::Accessor(field)) => {
+                self.index.declaration(field.owner).type_parameters.len()
+            }
+            (_, Member::Method(id)) => {
+                let function = self.index.function(id);
+                self.index.inherited_type_parameters(function) + function.type_parameters.len()
+            }
+        };
+        let generic = Env::local(vec![Ty::TOP; count].into());
+        self.kinds(&self.lower(ty, &generic)).single()
     }
 
     pub(crate) fn kinds(&self, ty: &Ty<'p>) -> Kinds {

@@ -11,8 +11,8 @@ use super::{Env, Refinement, Source, Ty, Typing};
 pub(crate) enum Gap<'p> {
     /// The type argument at this position of a declared type or an alias.
     Argument(&'p Type, usize),
-    /// The refinement of this type.
-    Refinement(Ty<'p>),
+    /// The refinement at this hole, of this base type.
+    Refinement(&'p Type, Ty<'p>),
 }
 
 type Filler<'f, 'p> = &'f mut dyn FnMut(Gap<'p>) -> Ty<'p>;
@@ -43,7 +43,7 @@ impl<'p> Typing<'p> {
             Type::Range { .. } => Ty::INT.refined(Refinement::Written(ty, env.clone())),
             Type::Refined(base, predicate) if is_hole(predicate) => {
                 let base = lower(base);
-                fill(Gap::Refinement(base))
+                fill(Gap::Refinement(ty, base))
             }
             Type::Refined(base, _) => lower(base).refined(Refinement::Written(ty, env.clone())),
             Type::Union(members) => Ty::union(members.iter().map(lower)),

@@ -3,6 +3,7 @@
 //! The choice is only a proposal: the call then requires its receiver to be an instance of the
 //! member's owner, and the solver decides that from the facts in scope.
 
+use indexmap::IndexSet;
 use ircorne::TypeId;
 use smallvec::SmallVec;
 
@@ -10,7 +11,7 @@ use super::{Ty, Typing};
 use crate::index::Member;
 
 /// What type tests have shown about a value.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Tests {
     passed: Vec<TypeId>,
     failed: Vec<TypeId>,
@@ -38,12 +39,22 @@ impl<'p> Typing<'p> {
         name: &str,
         tests: impl FnOnce() -> Tests,
     ) -> Option<Member> {
+        self.members(receiver, name, tests).first().copied()
+    }
+
+    /// The declaration that every such receiver has, or else all that it may have, the likeliest first.
+    pub(crate) fn members(
+        &self,
+        receiver: &Ty<'p>,
+        name: &str,
+        tests: impl FnOnce() -> Tests,
+    ) -> SmallVec<[Member; 1]> {
         let hierarchy = &self.index.hierarchy;
         if let Ty::Declared(id, _) = receiver
             && !hierarchy.is_abstract(*id)
             && let Some(member) = hierarchy.member(*id, name)
         {
-            return Some(member);
+            return [member].into();
         }
         let tests = tests();
         let all = self.heads(receiver);
@@ -58,15 +69,18 @@ impl<'p> Typing<'p> {
             .into_iter()
             .map(|it| self.narrowed(it, &tests))
             .collect();
-        self.shared_member(&narrowed, name).or_else(|| {
-            let below = narrowed
-                .iter()
-                .flatten()
-                .flat_map(|&head| hierarchy.descendants(head));
-            let possible = below.filter(|&id| !self.is_ruled_out(&[id], &tests));
-            let members = possible.filter_map(|id| hierarchy.member(id, name));
-            members.min_by_key(|&member| hierarchy.ancestors(hierarchy.owner(member)).count())
-        })
+        if let Some(member) = self.shared_member(&narrowed, name) {
+            return [member].into();
+        }
+        let heads = narrowed.iter().flatten();
+        let below = heads.flat_map(|&head| hierarchy.descendants(head));
+        let possible = below.filter(|&id| !self.is_ruled_out(&[id], &tests));
+        let members: IndexSet<_> = possible
+            .filter_map(|id| hierarchy.member(id, name))
+            .collect();
+        let mut members = SmallVec::from_iter(members);
+        members.sort_by_cached_key(|&member| hierarchy.ancestors(hierarchy.owner(member)).count());
+        members
     }
 
     /// For each alternative of a type that is an object, the declared types that it belongs to.

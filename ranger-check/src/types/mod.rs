@@ -16,18 +16,22 @@ use std::rc::Rc;
 use ircorne::{Type, TypeId, TypeParameter};
 
 pub(crate) use env::{Env, Source};
-pub(crate) use expressions::{operand_type, result_of_operator};
+pub(crate) use expressions::{operand_type, operand_types, result_of_operator};
 pub(crate) use kinds::{Kind, Kinds};
 pub(crate) use lower::Gap;
 pub(crate) use members::Tests;
 pub(crate) use reify::{Reifier, is_hole};
 pub(crate) use ty::{FunctionTy, Refinement, Ty};
-pub(crate) use variance::{compose, misuses};
+pub(crate) use variance::misuses;
 
 use crate::index::Index;
 
 /// The work that one declaration may take, in steps over types and expressions.
 const FUEL: u64 = 2_000_000;
+
+/// How much stack the recursion over types may take. Subtyping need not end where a type extends
+/// a larger instance of itself, and would run out of stack before it ran out of fuel.
+const STACK_BYTES: usize = ircorne::limits::STACK_BYTES / 2;
 
 /// A type parameter in scope.
 #[derive(Clone)]
@@ -43,6 +47,7 @@ pub(crate) struct Typing<'p> {
     pub(crate) parameters: Vec<Bounds<'p>>,
     /// Aliases and types can double at each step, so every recursion over them spends fuel.
     fuel: Cell<u64>,
+    stack_start: usize,
 }
 
 impl<'p> Typing<'p> {
@@ -54,6 +59,7 @@ impl<'p> Typing<'p> {
             index,
             parameters: Vec::new(),
             fuel: Cell::new(FUEL),
+            stack_start: stack_position(),
         };
         let parameters: Vec<_> = parameters.into_iter().collect();
         let env = Env::local(own_parameters(parameters.len()));
@@ -102,6 +108,9 @@ impl<'p> Typing<'p> {
     /// Takes one step, unless the fuel is spent.
     pub(crate) fn step(&self) -> bool {
         self.fuel.set(self.fuel.get().saturating_sub(1));
+        if stack_position().abs_diff(self.stack_start) > STACK_BYTES {
+            self.exhaust();
+        }
         !self.is_exhausted()
     }
 
@@ -113,6 +122,11 @@ impl<'p> Typing<'p> {
     pub(crate) fn is_exhausted(&self) -> bool {
         self.fuel.get() == 0
     }
+}
+
+fn stack_position() -> usize {
+    let marker = 0_u8;
+    std::ptr::from_ref(&marker).addr()
 }
 
 fn own_parameters<'p>(count: usize) -> Rc<[Ty<'p>]> {

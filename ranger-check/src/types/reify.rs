@@ -1,19 +1,17 @@
 //! From the checker's types back to the IR's, over the values of the function at hand.
 
-use ircorne::{Callee, Constant, Expr, ExprKind, Type, ValueId};
+use ircorne::{Callee, Expr, ExprKind, Type, ValueId};
 
 use super::{Env, Refinement, Source, Ty};
 
 /// How many nodes the expressions of one type may have once they are substituted.
 const MOST_NODES: usize = 2000;
 
-/// Marks a refinement as left to inference. No well-formed type has `unit` as its predicate.
-fn hole() -> Expr {
-    ExprKind::Constant(Constant::Unit).into()
-}
+/// The predicate of a refinement that is left to inference. No valid program has this value.
+const HOLE: ValueId = ValueId::new(usize::MAX);
 
 pub(crate) fn is_hole(predicate: &Expr) -> bool {
-    matches!(predicate.kind, ExprKind::Constant(Constant::Unit))
+    predicate.kind == ExprKind::Value(HOLE)
 }
 
 /// What becomes of a refinement that is open, or that mentions a value that cannot be named.
@@ -78,7 +76,7 @@ impl<F: FnMut(ValueId) -> Option<Expr>> Reifier<F> {
                 let base = self.ty(&refined.0)?;
                 match (self.refined(&base, &refined.1), self.inexpressible) {
                     (Some(refined), _) => refined,
-                    (None, Inexpressible::Hole) => base.with(hole()),
+                    (None, Inexpressible::Hole) => base.with(HOLE.into()),
                     (None, Inexpressible::Drop) => base,
                     (None, Inexpressible::Fail) => return None,
                 }

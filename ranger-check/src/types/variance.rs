@@ -13,7 +13,7 @@ pub(crate) struct Misuse {
 }
 
 /// The variance of an `inner` position that lies in an `outer` one.
-pub(crate) fn compose(outer: Variance, inner: Variance) -> Variance {
+fn compose(outer: Variance, inner: Variance) -> Variance {
     match (outer, inner) {
         (Variance::Invariant, _) | (_, Variance::Invariant) => Variance::Invariant,
         _ if outer == inner => Variance::Covariant,

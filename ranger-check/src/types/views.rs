@@ -5,7 +5,7 @@ use std::rc::Rc;
 use ircorne::{TypeId, Variance};
 use smallvec::SmallVec;
 
-use super::{Env, FunctionTy, Ty, Typing, compose, misuses};
+use super::{Env, FunctionTy, Ty, Typing, misuses};
 
 type Arguments<'p> = Rc<[Ty<'p>]>;
 
@@ -35,7 +35,8 @@ impl<'p> Typing<'p> {
     /// The arguments that a value of `id[arguments]` has if it is an instance of `descendant`.
     ///
     /// A `Source[+T]` of `Any` may be a mutable `Cell[T]` of `Int`, so an argument is recovered
-    /// only where the descendant varies as freely as the place that it is read from.
+    /// only where the descendant varies as freely as the place that it is read from. And none is
+    /// read from inside another type: if that has no values, it is the same for all arguments.
     pub(crate) fn downcast(
         &self,
         id: TypeId,
@@ -43,44 +44,17 @@ impl<'p> Typing<'p> {
         descendant: TypeId,
     ) -> Option<Arguments<'p>> {
         let count = self.index.declaration(descendant).type_parameters.len();
-        let pattern = Ty::Declared(id, self.upcast(descendant, &unknowns(count), id)?);
+        let patterns = self.upcast(descendant, &unknowns(count), id)?;
+        let parameters = &self.index.declaration(id).type_parameters;
         let mut found = vec![None; count];
-        let actual = Ty::Declared(id, arguments.clone());
-        self.recover(
-            descendant,
-            (&pattern, &actual),
-            Variance::Covariant,
-            &mut found,
-        );
-        found.into_iter().collect()
-    }
-
-    fn recover(
-        &self,
-        descendant: TypeId,
-        pair: (&Ty<'p>, &Ty<'p>),
-        position: Variance,
-        found: &mut [Option<Ty<'p>>],
-    ) {
-        match pair {
-            (&Ty::Unknown(unknown), actual) if self.may_vary(descendant, unknown, position) => {
-                found[unknown as usize].get_or_insert_with(|| actual.clone());
+        for ((pattern, argument), parameter) in patterns.iter().zip(&**arguments).zip(parameters) {
+            if let &Ty::Unknown(unknown) = pattern
+                && self.may_vary(descendant, unknown, parameter.variance)
+            {
+                found[unknown as usize].get_or_insert_with(|| argument.clone());
             }
-            (Ty::Declared(id, patterns), Ty::Declared(other, actuals)) if id == other => {
-                let parameters = &self.index.declaration(*id).type_parameters;
-                for (parameter, pair) in parameters.iter().zip(patterns.iter().zip(&**actuals)) {
-                    if self.step() {
-                        self.recover(
-                            descendant,
-                            pair,
-                            compose(position, parameter.variance),
-                            found,
-                        );
-                    }
-                }
-            }
-            _ => {}
         }
+        found.into_iter().collect()
     }
 
     fn may_vary(&self, id: TypeId, parameter: u32, position: Variance) -> bool {

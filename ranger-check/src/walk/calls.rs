@@ -3,7 +3,7 @@
 use ircorne::{Callee, Function, FunctionId, Implementation, Type, TypeParameter, ValueId};
 use ranger_smt::Term;
 
-use super::{Meaning, Role, Scope, Val, Walker};
+use super::{Role, Scope, Val, Walker};
 use crate::index::Member;
 use crate::shapes::Site;
 use crate::types::{Env, Ty};
@@ -125,66 +125,12 @@ impl<'p> Walker<'p> {
             return self.unit();
         }
         let ty = self.typing.lower(&function.result, env);
-        let value = if function.pure {
-            self.pure_result(id, operands, &ty)
-        } else {
-            self.unconstrained(&ty)
-        };
-        self.assume_type(&value, &ty);
-        value
-    }
-
-    /// The term of a pure call, without any fact about it.
-    pub(super) fn pure_result(
-        &mut self,
-        id: FunctionId,
-        operands: &[Val<'p>],
-        ty: &Ty<'p>,
-    ) -> Val<'p> {
-        let index = self.typing.index;
-        let function = index.function(id);
-        let effects = (
-            index.effects.may_allocate(id),
-            index.effects.may_compare_identities(id),
-        );
-        if self.needs_new_value(effects, operands, ty) {
-            return self.unconstrained(ty);
+        if !function.pure {
+            return self.fresh(&ty);
         }
-        let types = vec![
-            Ty::TOP;
-            index.inherited_type_parameters(function) + function.type_parameters.len()
-        ];
-        let generic = Env::local(types.into());
-        let tagged = function
-            .parameters
-            .iter()
-            .map(|parameter| match parameter.ty {
-                Type::Primitive(_) | Type::Range { .. } | Type::Declared { .. } => false,
-                _ => self
-                    .typing
-                    .kinds(&self.typing.lower(&parameter.ty, &generic))
-                    .single()
-                    .is_none(),
-            });
-        let operands: Vec<_> = operands.iter().zip(tagged).collect();
-        let meaning = function
-            .owner
-            .map_or(Meaning::Function(id), |_| Meaning::Method(&function.name));
-        self.application(meaning, &operands, ty)
-    }
-
-    /// Notes what a pure call may do with identities, and says whether its result must be new.
-    pub(super) fn needs_new_value(
-        &mut self,
-        (allocates, compares): (bool, bool),
-        operands: &[Val<'p>],
-        result: &Ty<'p>,
-    ) -> bool {
-        let has_identity = |ty: &Ty<'p>| self.typing.kinds(ty).admits_references();
-        let makes_twins = allocates && has_identity(result);
-        self.twins.may_be_compared |= compares && operands.iter().any(|it| has_identity(&it.ty));
-        self.twins.were_merged |= makes_twins && !self.twins.kept_apart;
-        makes_twins && self.twins.kept_apart
+        let value = self.pure_result(id, operands, &ty);
+        self.learn_class(&value);
+        self.obtained(value, &ty)
     }
 
     /// The inherited, the written and the inferred type arguments, required to keep to their bounds.

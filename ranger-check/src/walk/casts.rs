@@ -4,7 +4,7 @@ use ircorne::{Operation, Primitive, TypeId, ValueId};
 use ranger_smt::Term;
 
 use super::{Role, Subject, Val, Walker};
-use crate::types::{Kind, Ty};
+use crate::types::{Kind, Refinement, Ty};
 use crate::{RuntimeCheck, codes, explain};
 
 impl<'p> Walker<'p> {
@@ -12,6 +12,7 @@ impl<'p> Walker<'p> {
     pub(super) fn type_test(&mut self, value: &Val<'p>, id: TypeId) -> Val<'p> {
         let hierarchy = &self.typing.index.hierarchy;
         let outcome = match value.ty {
+            _ if value.exists != Term::TRUE => self.has_class(value, id),
             Ty::Declared(own, _) if hierarchy.extends(own, id) => Term::TRUE,
             Ty::Declared(own, _) if !hierarchy.is_abstract(own) => Term::FALSE,
             _ => self.has_class(value, id),
@@ -184,6 +185,7 @@ fn is_testable(ty: &Ty) -> bool {
             (objects.count() == 1 || !members.iter().any(is_generic))
                 && members.iter().all(is_testable)
         }
+        Ty::Refined(refined) if !matches!(refined.1, Refinement::Written(..)) => false,
         Ty::Refined(_) | Ty::Intersection(_) => ty.parts().all(is_testable),
         _ => true,
     }

@@ -107,13 +107,12 @@ impl<'p> Walker<'p> {
             self.require_type(subject, ty, Role::ClosureArgument(position));
         }
         let ty = &function.result;
-        let value = if function.pure {
-            self.closure_result(&operands, ty)
-        } else {
-            self.unconstrained(ty)
-        };
-        self.assume_type(&value, ty);
-        Some(value)
+        if !function.pure {
+            return Some(self.fresh(ty));
+        }
+        let value = self.closure_result(&operands, ty);
+        self.learn_class(&value);
+        Some(self.obtained(value, ty))
     }
 
     /// The terms of a call of a pure closure, the first operand. A literal is substituted.
@@ -121,14 +120,16 @@ impl<'p> Walker<'p> {
         let summary = self.summaries.get(&operands[0].payload);
         let Some(summary) = summary.filter(|it| it.parameters.len() + 1 == operands.len()) else {
             if self.needs_new_value((true, true), operands, ty) {
-                return self.unconstrained(ty);
+                return self.unconstrained(&Ty::TOP).seen_as(ty);
             }
             let operands: Vec<_> = operands
                 .iter()
                 .enumerate()
                 .map(|(at, it)| (it, at > 0))
                 .collect();
-            return self.application(Meaning::ClosureCall, &operands, ty);
+            return self
+                .application(Meaning::ClosureCall, &operands, None)
+                .seen_as(ty);
         };
         let (parameters, result) = (summary.parameters.clone(), summary.result);
         let mut replacements = Vec::new();

@@ -28,7 +28,10 @@ impl<'p> Walker<'p> {
                         self.ledger.outline.sites[site].reads.push(values.clone());
                         self.ledger.flag(site, values)
                     }
-                    ref written => self.satisfies(&value.seen_as(&refined.0), written),
+                    // What the predicate teaches holds only of a value of the base type.
+                    ref written => self.supposing(base, |walker| {
+                        walker.satisfies(&value.seen_as(&refined.0), written)
+                    }),
                 };
                 self.ledger.terms.and(base, refinement)
             }

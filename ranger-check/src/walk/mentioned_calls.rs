@@ -1,6 +1,6 @@
 //! Calls inside types, and how much of their result types can be believed.
 
-use ircorne::{Callee, Expr, FunctionId, Type};
+use ircorne::{Callee, Expr, Function, FunctionId, Implementation, Type};
 use ranger_smt::{Linear, Node, Term};
 
 use super::mentions::Operand;
@@ -30,11 +30,7 @@ impl<'p> Walker<'p> {
             Callee::Closure(_) => self.mention_closure(&operands, scope),
             Callee::Method(_, name) => {
                 let receiver = &operands[0].1;
-                let mut tests = Tests::default();
-                for &(_, id, outcome) in scope.tests.iter().filter(|it| it.0 == receiver.payload) {
-                    tests.add(id, outcome);
-                }
-                match self.typing.resolve(&receiver.ty, name, || tests) {
+                match self.mentioned_member(receiver, name, scope) {
                     Some(Member::Method(id)) => {
                         self.mention_function(id, written, &operands, scope)
                     }
@@ -51,6 +47,47 @@ impl<'p> Walker<'p> {
             _ => self.refuse(scope, &codes::INVALID_IR, || {
                 "this call is not supported".into()
             }),
+        }
+    }
+
+    /// The member that a mentioned call goes by. Only its declaration may guess among several,
+    /// since the guess is verified there.
+    fn mentioned_member(
+        &mut self,
+        receiver: &Val<'p>,
+        name: &str,
+        scope: &Scope<'p>,
+    ) -> Option<Member> {
+        let mut tests = Tests::default();
+        for &(_, id, outcome) in scope.tests.iter().filter(|it| it.0 == receiver.payload) {
+            tests.add(id, outcome);
+        }
+        let mut members = self.typing.members(&receiver.ty, name, || tests.clone());
+        if members.len() > 1 {
+            self.add_known_tests(receiver, &mut tests);
+            members = self.typing.members(&receiver.ty, name, || tests);
+        }
+        let reading = |&member: &Member| {
+            let kind = self.typing.result_kind(member);
+            let is_plain = matches!(member, Member::Accessor(_));
+            kind.filter(|&kind| is_plain && !matches!(kind, Kind::Object | Kind::Closure))
+        };
+        let (first, others) = members.split_first()?;
+        let reads_alike = |it| reading(it).is_some() && reading(it) == reading(first);
+        (scope.is_checking || others.iter().all(reads_alike)).then_some(*first)
+    }
+
+    /// Adds the type tests whose outcomes are among the facts.
+    fn add_known_tests(&mut self, value: &Val<'p>, tests: &mut Tests) {
+        let hierarchy = &self.typing.index.hierarchy;
+        let heads = self.typing.heads(&value.ty).concat();
+        for id in heads.into_iter().flat_map(|it| hierarchy.descendants(it)) {
+            let passes = self.has_class(value, id);
+            for (fact, outcome) in [(passes, true), (self.ledger.terms.not(passes), false)] {
+                if self.is_known(fact) {
+                    tests.add(id, outcome);
+                }
+            }
         }
     }
 
@@ -127,7 +164,12 @@ impl<'p> Walker<'p> {
             exists: Term::FALSE,
             ..self.pure_result(id, &values, &result)
         };
-        let trusted = self.typing.index.mentions.trusts_result(id);
+        let is_abstract = function.implementation == Implementation::Abstract;
+        if !is_abstract {
+            self.believe_class(function, &value, &values);
+        }
+        let trusted =
+            self.typing.index.mentions.trusts_result(id) && (self.trusts_overrides || !is_abstract);
         if scope.is_checking || (trusted && result.is_refined()) {
             self.one_mention_deeper(|walker| {
                 let allowed = walker.requirements_of_mention(id, operands, &scopes, &env, scope);
@@ -179,11 +221,35 @@ impl<'p> Walker<'p> {
             }
             parts.push(holds);
         }
-        // An accessor returns its field, which has its type only once the object is finished.
-        if function.owner.is_some() && self.typing.index.mentions.may_be_accessor(callee) {
-            parts.push(operands[0].1.exists);
+        if let Some(owner) = function.owner {
+            parts.push(self.is_instance(&operands[0].1, owner));
+        }
+        // An override was shown to keep the promise for finished objects alone.
+        if function.implementation == Implementation::Abstract {
+            let may_be_object = |it: &&Val<'p>| {
+                matches!(
+                    self.typing.kinds(&it.ty).single(),
+                    None | Some(Kind::Object)
+                )
+            };
+            let objects = operands.iter().map(|it| &it.1).filter(may_be_object);
+            parts.extend(objects.map(|it| it.exists));
         }
         self.ledger.terms.all(parts)
+    }
+
+    /// Assumes the class that a function with a body declares for its result, if there is one.
+    fn believe_class(&mut self, function: &'p Function, value: &Val<'p>, operands: &[Val<'p>]) {
+        let Type::Declared { id, .. } = function.result else {
+            return;
+        };
+        let has_class = self.has_class(value, id);
+        let is_called = function
+            .owner
+            .map_or(Term::TRUE, |owner| self.is_instance(&operands[0], owner));
+        if has_class != Term::FALSE {
+            self.supposing(is_called, |walker| walker.learn(has_class));
+        }
     }
 
     /// Assumes the result type of a mentioned call wherever that type is seen to have a member.

@@ -60,20 +60,22 @@ impl<'p> Walker<'p> {
         if scope.is_checking && expr.origin != Default::default() {
             self.origin = expr.origin;
         }
-        let value = self.evaluate_form(expr, scope).unwrap_or_else(|| {
-            // Where the declaration was checked, this was an error. Elsewhere it is an unknown.
-            let unknown = self.unconstrained(if scope.is_checking {
-                &Ty::Error
-            } else {
-                &Ty::TOP
-            });
-            Val {
-                exists: Term::FALSE,
-                ..unknown
-            }
-        });
+        // Where the declaration was checked, no value means an error. Elsewhere it is an unknown.
+        let value = match self.evaluate_form(expr, scope) {
+            Some(value) => value,
+            None if scope.is_checking => self.unknown().seen_as(&Ty::Error),
+            None => self.unknown(),
+        };
         self.origin = outer;
         value
+    }
+
+    /// The value of an expression that cannot be read. Nothing follows from it, or proves it.
+    pub(super) fn unknown(&mut self) -> Val<'p> {
+        Val {
+            exists: Term::FALSE,
+            ..self.unconstrained(&Ty::TOP)
+        }
     }
 
     pub(super) fn evaluate_subject(&mut self, expr: &'p Expr, scope: &Scope<'p>) -> Subject<'p> {
@@ -213,6 +215,11 @@ impl<'p> Walker<'p> {
             );
         }
         let conforms = self.is_known_to_conform(value, ty);
+        // The type of a value that may not exist does not vouch for its kind.
+        let has_kind = match self.typing.kinds(ty).single() {
+            Some(kind) => self.has_kind(value, kind),
+            None => Term::TRUE,
+        };
         let is_number = self.typing.kinds(&value.ty).admits(Kind::Int);
         let number = self.number(value);
         let fits = if is_number {
@@ -220,10 +227,11 @@ impl<'p> Walker<'p> {
         } else {
             Term::TRUE
         };
-        self.ledger.terms.and(conforms, fits)
+        self.ledger.terms.all([conforms, has_kind, fits])
     }
 
-    /// A field has its type wherever the object is a finished instance of the owner.
+    /// A field has its type wherever the object is a finished instance of the owner, and in
+    /// an unfinished one once the field itself has been checked.
     pub(super) fn mention_field(
         &mut self,
         object: Operand<'p>,
@@ -253,6 +261,8 @@ impl<'p> Walker<'p> {
         );
         let env = self.bind(&Env::local(arguments), &this, scope);
         let ty = self.typing.lower(&declaration.ty, &env);
+        let is_checked = self.checked_fields.contains(&(object.1.payload, field));
+        let exists = if is_checked { is_instance } else { exists };
         let value = Val {
             exists,
             ..self.field_value(&this.1, field, &ty)

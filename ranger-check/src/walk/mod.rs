@@ -17,6 +17,7 @@ mod merges;
 mod objects;
 mod obligation;
 mod operators;
+mod pure_calls;
 mod signatures;
 mod subtyping;
 mod symbols;
@@ -25,9 +26,9 @@ mod well_formed;
 
 use std::collections::BTreeMap;
 
-use ircorne::{Body, Code, Diagnostic, FlatForms, Function, Origin, Type, ValueId};
+use ircorne::{Body, Code, Diagnostic, FieldId, FlatForms, Function, Origin, Type, ValueId};
 use ranger_infer::Candidates;
-use ranger_smt::Term;
+use ranger_smt::{Node, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use loops::LoopRecord;
@@ -79,6 +80,8 @@ pub(crate) struct Record<'p> {
     pub(crate) symbols: Symbols<'p>,
     pub(crate) loops: Vec<LoopRecord>,
     pub(crate) casts: Vec<RuntimeCheck>,
+    /// Whether a requirement was waived for a faulty type, perhaps that of another declaration.
+    pub(crate) has_waived: bool,
 }
 
 pub(crate) struct Walker<'p> {
@@ -109,7 +112,13 @@ pub(crate) struct Walker<'p> {
     spreads: FxHashMap<Term, merges::Spread>,
     /// The immutable fields of the objects that this body creates, by the term that reads them.
     known_fields: FxHashMap<Term, (Term, Term)>,
+    /// The fields that have their types, though their objects are still under construction.
+    checked_fields: FxHashSet<(Term, FieldId)>,
     summaries: FxHashMap<Term, closures::Summary>,
+    /// The site of each refinement that is left to inference, by the address of its type.
+    holes: FxHashMap<usize, usize>,
+    /// Whether the result type of an abstract method is believed of a call that is only mentioned.
+    pub(crate) trusts_overrides: bool,
     /// The values that an annotation gives a wider type than their own.
     annotated: FxHashSet<ValueId>,
 }
@@ -132,6 +141,7 @@ impl<'p> Walker<'p> {
                 symbols: Symbols::default(),
                 loops: Vec::new(),
                 casts: Vec::new(),
+                has_waived: false,
             },
             twins: Twins::default(),
             analysed,
@@ -147,7 +157,10 @@ impl<'p> Walker<'p> {
             definitions: BTreeMap::new(),
             spreads: FxHashMap::default(),
             known_fields: FxHashMap::default(),
+            checked_fields: FxHashSet::default(),
             summaries: FxHashMap::default(),
+            holes: FxHashMap::default(),
+            trusts_overrides: true,
             annotated: FxHashSet::default(),
         }
     }
@@ -189,9 +202,13 @@ impl<'p> Walker<'p> {
     fn local_type(&mut self, ty: &'p Type) -> Ty<'p> {
         let shapes = self.analysed.map(|analysed| analysed.shapes);
         let (typing, env, ledger) = (&self.typing, &self.env, &mut self.ledger);
+        // A type is read once to check it and once to use it, and both must mean the same.
+        let holes = &mut self.holes;
         let mut refine = |gap| match gap {
-            Gap::Refinement(base) => {
-                base.refined(Refinement::Inferred(membership::element_site(ledger)))
+            Gap::Refinement(hole, base) => {
+                let site = holes.entry(address(hole));
+                let site = site.or_insert_with(|| membership::element_site(ledger));
+                base.refined(Refinement::Inferred(*site))
             }
             Gap::Argument(..) => Ty::Error,
         };
@@ -229,6 +246,19 @@ impl<'p> Walker<'p> {
         let result = work(self);
         self.hypotheses.pop();
         result
+    }
+
+    /// Whether a formula is plainly among the facts and the hypotheses.
+    fn is_known(&self, formula: Term) -> bool {
+        let terms = &self.ledger.terms;
+        let supposes = |&hypothesis: &Term| match terms.node(hypothesis) {
+            Node::And(parts) => parts.contains(&formula),
+            _ => hypothesis == formula,
+        };
+        match terms.node(formula) {
+            Node::And(parts) => parts.iter().all(|&part| self.is_known(part)),
+            _ => self.ledger.paths.holds(formula) || self.hypotheses.iter().any(supposes),
+        }
     }
 
     fn hypothesis(&mut self) -> Term {

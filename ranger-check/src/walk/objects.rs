@@ -10,7 +10,7 @@ use crate::shapes::Site;
 use crate::types::Ty;
 
 impl<'p> Walker<'p> {
-    fn field(&self, field: FieldId) -> &'p Field {
+    pub(super) fn field(&self, field: FieldId) -> &'p Field {
         &self.typing.index.declaration(field.owner).fields[field.index as usize]
     }
 
@@ -20,15 +20,6 @@ impl<'p> Walker<'p> {
         let value = self.of_type(self.typing.own_type(id), payload);
         self.assume_type(&value, &value.ty);
         value
-    }
-
-    fn field_application(&mut self, object: &Val<'p>, field: FieldId, ty: &Ty<'p>) -> Val<'p> {
-        let declaration = self.field(field);
-        let meaning = match declaration.access {
-            FieldAccess::Public => Meaning::Method(&declaration.name),
-            _ => Meaning::Field(field),
-        };
-        self.application(meaning, &[(object, false)], ty)
     }
 
     /// The terms of an immutable field, without any fact about them.
@@ -64,6 +55,7 @@ impl<'p> Walker<'p> {
             .type_arguments(result, name, &[], parameters, written)
             .types;
         let object = self.fresh(&Ty::Declared(owner, types.clone()));
+        self.learn_class(&object);
         self.define(
             result,
             Val {
@@ -91,6 +83,7 @@ impl<'p> Walker<'p> {
         for (field, argument, ty) in fields {
             let subject = self.subject(argument);
             self.require_type(subject, &ty, Role::Field(self.field(field)));
+            self.checked_fields.insert((object.payload, field));
         }
         Some(object)
     }
@@ -140,12 +133,11 @@ impl<'p> Walker<'p> {
         field: FieldId,
         ty: &Ty<'p>,
     ) -> Val<'p> {
-        let value = match self.field(field).access {
-            FieldAccess::Mutable => self.unconstrained(ty),
-            _ => self.field_value(object, field, ty),
-        };
-        self.assume_type(&value, ty);
-        value
+        if self.field(field).access == FieldAccess::Mutable {
+            return self.fresh(ty);
+        }
+        let value = self.field_value(object, field, ty);
+        self.obtained(value, ty)
     }
 
     pub(super) fn write_field(&mut self, object: ValueId, field: FieldId, value: ValueId) {

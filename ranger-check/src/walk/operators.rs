@@ -5,7 +5,7 @@ use ranger_smt::{Sort, Term};
 
 use super::{Meaning, Role, Subject, Val, Walker};
 use crate::codes;
-use crate::types::{Ty, operand_type, result_of_operator};
+use crate::types::{Ty, operand_type, operand_types, result_of_operator};
 
 impl<'p> Walker<'p> {
     /// Rule **not**, and negation. With `is_checking`, the operand's type is required.
@@ -21,6 +21,9 @@ impl<'p> Walker<'p> {
             _ => (BinaryOp::Subtract, "-"),
         };
         let primitive = operand_type(like, kinds, kinds).unwrap_or(Primitive::Int);
+        if !is_checking && self.may_be_misread(like, primitive, [&operand.value; 2]) {
+            return self.unknown();
+        }
         let term = self.in_sort(operand.value.payload, sort_of(primitive));
         if is_checking {
             self.require_type(operand, &Ty::Primitive(primitive), Role::Operand(symbol));
@@ -54,6 +57,9 @@ impl<'p> Walker<'p> {
             };
             return self.of_type(Ty::BOOL, payload);
         };
+        if !is_checking && self.may_be_misread(op, primitive, [&left.value, &right.value]) {
+            return self.unknown();
+        }
         let [a, b] = [&left, &right].map(|it| self.in_sort(it.value.payload, sort_of(primitive)));
         if is_checking {
             let (ty, mut is_misused) = (Ty::Primitive(primitive), false);
@@ -77,6 +83,22 @@ impl<'p> Walker<'p> {
             _ => self.ledger.terms.binary(op, a, b),
         };
         self.result(ty, payload)
+    }
+
+    /// Whether an operator in a type may have been declared on another primitive than this one.
+    /// The operands have their own types here, which need not be the declared ones.
+    fn may_be_misread(&self, op: BinaryOp, primitive: Primitive, operands: [&Val<'p>; 2]) -> bool {
+        let is_doubtful =
+            |it: &&Val| it.exists != Term::TRUE && self.ledger.terms.as_int(it.tag).is_none();
+        let kinds = operands.map(|it| self.typing.kinds(&it.ty));
+        let fits = |&&choice: &&Primitive| {
+            kinds
+                .iter()
+                .all(|it| it.is_empty() || it.admits(choice.into()))
+        };
+        let choices = operand_types(op);
+        let is_usual = choices.first() == Some(&primitive);
+        choices.iter().filter(fits).count() > 1 || (!is_usual && operands.iter().all(is_doubtful))
     }
 
     fn result(&mut self, ty: Ty<'p>, payload: Option<Term>) -> Val<'p> {

@@ -89,11 +89,14 @@ impl<'p> Walker<'p> {
     /// Checks the types of fields, for an object under construction whose earlier fields are set.
     pub(crate) fn check_fields(&mut self, owner: TypeId) {
         let this = self.define_this(owner, Term::FALSE);
+        self.learn_class(&this);
         for (index, field) in (0..).zip(&self.typing.index.declaration(owner).fields) {
             self.move_to(field.origin);
             let ty = self.annotation(&field.ty);
             if field.access != FieldAccess::Mutable {
-                self.field_content(&this, FieldId { owner, index }, &ty);
+                let field = FieldId { owner, index };
+                self.field_content(&this, field, &ty);
+                self.checked_fields.insert((this.payload, field));
             }
         }
     }

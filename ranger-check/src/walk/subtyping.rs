@@ -15,7 +15,11 @@ impl<'p> Walker<'p> {
     pub(crate) fn conforms(&mut self, value: &Val<'p>, target: &Ty<'p>) -> Term {
         match (&value.ty, target) {
             _ if !self.typing.step() => Term::FALSE,
-            (Ty::Error | Ty::Nothing, _) | (_, Ty::Error | Ty::Unit) => Term::TRUE,
+            (Ty::Nothing, _) | (_, Ty::Unit) => Term::TRUE,
+            (Ty::Error, _) | (_, Ty::Error) => {
+                self.record.has_waived |= !self.is_only_asking;
+                Term::TRUE
+            }
             (source, _) if source.same(target) => Term::TRUE,
             (_, Ty::Refined(refined)) => self.sub_ref(value, &refined.0, &refined.1),
             (_, Ty::Intersection(parts)) => {

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::value::Part;
 use super::{Val, Walker};
-use crate::types::Ty;
+use crate::types::Kind;
 
 /// What an uninterpreted function stands for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -84,14 +84,14 @@ impl<'p> Walker<'p> {
         &mut self,
         meaning: Meaning<'p>,
         operands: &[(&Val<'p>, bool)],
-        ty: &Ty<'p>,
+        kind: Option<Kind>,
     ) -> Val<'p> {
         let mut arguments: SmallVec<[Term; 4]> = SmallVec::new();
         for &(operand, is_tagged) in operands {
             arguments.push(self.number(operand));
             arguments.extend(is_tagged.then_some(operand.tag));
         }
-        self.shaped(ty, |walker, result| {
+        self.of_kind(kind, |walker, result| {
             let signature = Signature {
                 meaning,
                 tagged: operands.iter().map(|it| it.1).collect(),

@@ -52,12 +52,17 @@ impl<'p> Walker<'p> {
     }
 
     /// A value whose tag and payload come from `make`, where the type does not fix them.
-    pub(super) fn shaped(
+    fn shaped(&mut self, ty: &Ty<'p>, make: impl FnMut(&mut Self, Part) -> Term) -> Val<'p> {
+        self.of_kind(self.typing.kinds(ty).single(), make)
+            .seen_as(ty)
+    }
+
+    /// The same for a value without a type yet, of one kind or of any.
+    pub(super) fn of_kind(
         &mut self,
-        ty: &Ty<'p>,
+        kind: Option<Kind>,
         mut make: impl FnMut(&mut Self, Part) -> Term,
     ) -> Val<'p> {
-        let kind = self.typing.kinds(ty).single();
         let payload = match kind {
             Some(Kind::Null) => Term::ZERO,
             Some(Kind::Bool) => make(self, Part::Payload(Sort::Bool)),
@@ -70,7 +75,7 @@ impl<'p> Walker<'p> {
         Val {
             tag,
             payload,
-            ty: ty.stripped(),
+            ty: Ty::TOP,
             exists: Term::TRUE,
         }
     }
