@@ -5,7 +5,7 @@ use ranger_smt::Solver;
 
 use crate::explain::Explainer;
 use crate::index::Index;
-use crate::solve::Prover;
+use crate::solve::{Ledger, Prover};
 use crate::timing::{Phase, Timing};
 use crate::types::Typing;
 use crate::walk::{Analysed, Role, Walker};
@@ -119,14 +119,11 @@ impl Checker<'_> {
         unit: &Unit,
         mut report: FunctionReport,
     ) -> Result<FunctionReport, Failure> {
-        let Walker {
-            typing,
-            mut ledger,
-            mut record,
-            ..
-        } = self.walk(unit, false);
+        let mut walker = self.walk(unit, false);
+        let mut ledger = std::mem::replace(&mut walker.ledger, Ledger::new());
+        let record = &mut walker.record;
         self.timing.end(Phase::Obligations);
-        if typing.is_exhausted() {
+        if walker.typing.is_exhausted() {
             report.diagnostics.push(too_complex(unit.origin));
             return Ok(report);
         }
@@ -152,8 +149,7 @@ impl Checker<'_> {
                 .chain(&afterthoughts)
                 .any(Diagnostic::is_error);
         let mut explainer = Explainer::new(
-            &typing,
-            &record,
+            &mut walker,
             prover,
             unit.analysed,
             unit.parameters,

@@ -16,13 +16,15 @@ impl<'p> Explainer<'_, 'p> {
         verdict: Verdict,
     ) -> Result<Diagnostic, Failure> {
         let subject = obligation.subject.as_ref();
+        let setting = self.setting(obligation);
         let text = subject
-            .and_then(|it| self.names.text(it.id?))
+            .and_then(|it| self.scene(setting.place).value_text(it.id?))
             .map_or("this value".into(), |it| format!("`{it}`"));
         let expected = obligation
             .expected
             .as_ref()
-            .map(|ty| self.names.ty(ty))
+            .map(|ty| self.type_text(ty, &setting))
+            .transpose()?
             .unwrap_or_default();
         let (code, message) = match (&obligation.role, subject, &obligation.expected) {
             (Role::Divisor, ..) => (
@@ -50,7 +52,11 @@ impl<'p> Explainer<'_, 'p> {
                 },
                 ..,
             ) => {
-                let condition = self.names.condition(condition, env);
+                let condition = self
+                    .scene(setting.place)
+                    .reifier()
+                    .expr(condition, env)
+                    .map_or("…".into(), |it| self.scene(setting.place).text(&it));
                 (
                     &codes::UNPROVED_PRECONDITION,
                     format!("`{callee}` needs `{condition}`, which may not hold"),
@@ -63,7 +69,7 @@ impl<'p> Explainer<'_, 'p> {
                 },
                 ..,
             ) => {
-                let (name, argument) = (&parameter.name, self.names.ty(argument));
+                let (name, argument) = (&parameter.name, self.type_text(argument, &setting)?);
                 (
                     &codes::TYPE_BOUND,
                     format!("`{argument}` breaks the bound `{expected}` of `{name}`"),
@@ -96,7 +102,10 @@ impl<'p> Explainer<'_, 'p> {
         subject: &Subject<'p>,
         ty: &Ty<'p>,
     ) -> Result<&'static Code, Failure> {
-        let (found, wanted) = (self.typing.kinds(&subject.value.ty), self.typing.kinds(ty));
+        let (found, wanted) = (
+            self.typing().kinds(&subject.value.ty),
+            self.typing().kinds(ty),
+        );
         if found.admits(Kind::Null)
             && !wanted.admits(Kind::Null)
             && !matches!(subject.value.ty, Ty::Unit)

@@ -1,39 +1,63 @@
 //! Puts what the checker found into the user's words. Nothing here decides a verdict.
+//!
+//! A message depends only on which formulas can hold, never on a model, so it is the same under
+//! every solver that decides them.
 
+mod bounds;
 mod failures;
+mod invariants;
+mod layout;
 mod names;
+mod syntax;
+mod terms;
+mod value_types;
 
-use ircorne::{Diagnostic, display_type};
+use std::cell::{OnceCell, RefCell};
 
-use crate::solve::{Goal, Prover};
+use indexmap::IndexMap;
+use ircorne::{Diagnostic, Names, ValueId, display_type};
+use ranger_smt::{Term, Terms};
+
+use crate::solve::{Goal, PathId, Prover};
 use crate::types::{Reifier, Ty, Typing};
-use crate::walk::{Analysed, Obligation, Record};
-use crate::{Failure, FunctionReport, LoopReport, Options, Verdict, codes};
-use names::SourceNames;
+use crate::walk::{Analysed, Obligation, Val, Walker};
+use crate::{Failure, FunctionReport, Options, Verdict, codes};
+use bounds::Setting;
+use layout::Layout;
+use names::{Place, Scene};
 
 pub(crate) struct Explainer<'e, 'p> {
-    typing: &'e Typing<'p>,
-    record: &'e Record<'p>,
+    /// The finished walk. Its ledger is with the prover.
+    walker: &'e mut Walker<'p>,
     prover: Prover<'e>,
-    names: SourceNames<'e, 'p>,
+    analysed: Option<Analysed<'p>>,
+    parameters: &'e [&'p str],
     options: &'e Options,
+    /// Most functions have nothing to explain, and never need this.
+    layout: OnceCell<Layout<'p>>,
+    /// The texts such as `old(x)` that have been written, with their values.
+    earlier_values: RefCell<IndexMap<String, ValueId>>,
+    /// How often the solver gave up on a question of ours.
+    unknowns: usize,
 }
 
 impl<'e, 'p> Explainer<'e, 'p> {
     pub(crate) fn new(
-        typing: &'e Typing<'p>,
-        record: &'e Record<'p>,
+        walker: &'e mut Walker<'p>,
         prover: Prover<'e>,
         analysed: Option<Analysed<'p>>,
         parameters: &'e [&'p str],
         options: &'e Options,
     ) -> Self {
         Self {
-            typing,
-            record,
+            walker,
             prover,
-            names: SourceNames::new(typing, analysed, parameters),
+            analysed,
+            parameters,
             options,
+            layout: OnceCell::new(),
+            earlier_values: RefCell::default(),
+            unknowns: 0,
         }
     }
 
@@ -42,47 +66,113 @@ impl<'e, 'p> Explainer<'e, 'p> {
         &mut self,
         question: &Obligation<'p>,
     ) -> Result<Option<Diagnostic>, Failure> {
-        let is_needless = self.prover.verdict(question.goal)? == Verdict::Proved;
-        Ok(question
-            .expected
-            .as_ref()
-            .filter(|_| is_needless)
-            .map(|target| {
-                let message = format!(
-                    "this `!!` is needless: the value is known to be `{}`",
-                    self.names.ty(target)
-                );
-                Diagnostic::new(&codes::NEEDLESS_CAST, question.origin, message)
-            }))
+        let (Some(target), Verdict::Proved) =
+            (&question.expected, self.prover.verdict(question.goal)?)
+        else {
+            return Ok(None);
+        };
+        let target = self.type_text(target, &self.setting(question))?;
+        let message = format!("this `!!` is needless: the value is known to be `{target}`");
+        Ok(Some(Diagnostic::new(
+            &codes::NEEDLESS_CAST,
+            question.origin,
+            message,
+        )))
     }
 
     /// Adds the invariants and the types of values to a report, if the options ask for them.
     pub(crate) fn describe(
         &mut self,
-        _proved: &[Goal],
+        proved: &[Goal],
         report: &mut FunctionReport,
     ) -> Result<(), Failure> {
         if self.options.invariants {
-            let loops = self.record.loops.iter();
-            report.loops = loops
-                .map(|it| LoopReport {
-                    origin: it.origin,
-                    head: it.head,
-                    invariants: Vec::new(),
-                })
-                .collect();
+            report.loops = self.loop_reports(proved)?;
+        }
+        if self.options.value_types {
+            report.value_types = self.value_types()?;
         }
         Ok(())
+    }
+
+    fn typing(&self) -> &Typing<'p> {
+        &self.walker.typing
+    }
+
+    fn terms(&self) -> &Terms {
+        &self.prover.ledger.terms
+    }
+
+    fn terms_mut(&mut self) -> &mut Terms {
+        &mut self.prover.ledger.terms
+    }
+
+    /// A value, with the path just after its definition.
+    fn defined(&self, value: ValueId) -> Option<&(Val<'p>, PathId)> {
+        self.walker.record.values.get(value.index())?.as_ref()
+    }
+
+    fn layout(&self) -> &Layout<'p> {
+        let record = &self.walker.record;
+        self.layout
+            .get_or_init(|| Layout::new(self.analysed, self.parameters, record, self.terms()))
+    }
+
+    fn scene(&self, place: Place) -> Scene<'_, 'e, 'p> {
+        Scene {
+            explainer: self,
+            layout: self.layout(),
+            place,
+        }
+    }
+
+    fn setting(&self, obligation: &Obligation) -> Setting {
+        let (at, point) = (self.layout().position(obligation.point), obligation.point);
+        Setting {
+            path: obligation.goal.path,
+            place: Place { at, point },
+            given: Vec::new(),
+        }
+    }
+
+    fn type_text(&mut self, ty: &Ty<'p>, setting: &Setting) -> Result<String, Failure> {
+        let written = self.written_type(ty, setting)?;
+        Ok(written.map_or_else(|| "_".into(), |it| self.scene(setting.place).type_text(&it)))
+    }
+
+    /// Lends the ledger back to the walker for [`Walker::reconsider`].
+    fn reconsider<T>(&mut self, build: impl FnOnce(&mut Walker<'p>) -> T) -> (T, Vec<Term>) {
+        std::mem::swap(self.prover.ledger, &mut self.walker.ledger);
+        let built = self.walker.reconsider(build);
+        std::mem::swap(self.prover.ledger, &mut self.walker.ledger);
+        built
+    }
+}
+
+fn type_parameter(typing: &Typing, index: u32) -> String {
+    let parameter = typing.parameters.get(index as usize);
+    parameter.map_or("_", |parameter| parameter.name).into()
+}
+
+/// The names in a type that mentions no value.
+struct TypeParameters<'t, 'p>(&'t Typing<'p>);
+
+impl Names for TypeParameters<'_, '_> {
+    fn value(&self, _: ValueId) -> String {
+        "…".into()
+    }
+
+    fn type_parameter(&self, index: u32) -> String {
+        type_parameter(self.0, index)
     }
 }
 
 /// A type without the refinements that mention values.
 pub(crate) fn shape<'p>(typing: &Typing<'p>, ty: &Ty<'p>) -> String {
     let written = Reifier::approximate(|_| None).ty(ty);
-    let names = SourceNames::new(typing, None, &[]);
     written.map_or_else(
         || "_".into(),
-        |ty| display_type(typing.index.program, &ty, &names),
+        |ty| display_type(typing.index.program, &ty, &TypeParameters(typing)),
     )
 }
 

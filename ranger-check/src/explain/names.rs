@@ -1,125 +1,218 @@
-//! Values and types in the names of the source.
+//! Values, expressions and types as the source would spell them at one point.
 
-use std::cell::OnceCell;
+use ircorne::{
+    Callee, Expr, ExprKind, InstructionKind, Names, Operation, Type, ValueId, display_expr,
+    display_type,
+};
+use ranger_smt::Node;
 
-use ircorne::{Callee, Expr, ExprKind, Names, Operation, ValueId, display_expr, display_type};
-use rustc_hash::FxHashMap;
+use super::Explainer;
+use super::layout::{Layout, Position};
+use super::syntax::{each_bound_mut, each_value, replace_leaves, simplify};
+use crate::types::Reifier;
+use crate::walk::Point;
 
-use crate::types::{Env, Reifier, Ty, Typing};
-use crate::walk::Analysed;
+/// How many operations of a value without a name are written out.
+const MOST_OPERATIONS: usize = 24;
 
-/// How deeply a value without a name is written out.
-const DEEPEST: usize = 5;
-
-pub(super) struct SourceNames<'e, 'p> {
-    typing: &'e Typing<'p>,
-    analysed: Option<Analysed<'p>>,
-    parameters: &'e [&'p str],
-    /// The first variable that holds each value.
-    holders: OnceCell<FxHashMap<ValueId, &'p str>>,
+/// Where a text is read.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub(super) at: Position,
+    /// The operation there. Of several names for one value, the one that it uses is preferred.
+    pub(super) point: Option<Point>,
 }
 
-impl<'e, 'p> SourceNames<'e, 'p> {
-    pub(super) fn new(
-        typing: &'e Typing<'p>,
-        analysed: Option<Analysed<'p>>,
-        parameters: &'e [&'p str],
-    ) -> Self {
-        Self {
-            typing,
-            analysed,
-            parameters,
-            holders: OnceCell::new(),
-        }
+impl From<Position> for Place {
+    fn from(at: Position) -> Self {
+        Self { at, point: None }
+    }
+}
+
+/// The names that are in force at one place.
+#[derive(Clone, Copy)]
+pub(super) struct Scene<'s, 'e, 'p> {
+    pub(super) explainer: &'s Explainer<'e, 'p>,
+    pub(super) layout: &'s Layout<'p>,
+    pub(super) place: Place,
+}
+
+impl<'p> Scene<'_, '_, 'p> {
+    /// The text of a value, unless it has neither a name nor an expression.
+    pub(super) fn value_text(&self, value: ValueId) -> Option<String> {
+        Some(self.text(&value.into())).filter(|text| text != "…")
     }
 
-    fn name(&self, value: ValueId) -> Option<&'p str> {
-        self.parameters.get(value.index()).copied().or_else(|| {
-            let analysed = self.analysed?;
-            let holders = self.holders.get_or_init(|| {
-                let values = analysed.body.values.iter().enumerate().rev();
-                let root = |position| analysed.flat.root(ValueId::new(position));
-                values
-                    .filter_map(|(position, it)| Some((root(position), it.name.as_deref()?)))
-                    .collect()
-            });
-            analysed.body.values[value.index()]
-                .name
-                .as_deref()
-                .or(holders.get(&value).copied())
+    pub(super) fn text(&self, expr: &Expr) -> String {
+        let program = self.explainer.typing().index.program;
+        display_expr(program, &self.spelled(expr), self)
+    }
+
+    /// The text of a bound of a range, which is simplified.
+    pub(super) fn bound_text(&self, bound: &Expr) -> String {
+        let program = self.explainer.typing().index.program;
+        display_expr(program, &self.simplified(bound), self)
+    }
+
+    pub(super) fn type_text(&self, ty: &Type) -> String {
+        let mut ty = ty.clone();
+        each_bound_mut(&mut ty, &mut |expr| *expr = self.simplified(expr));
+        display_type(self.explainer.typing().index.program, &ty, self)
+    }
+
+    fn simplified(&self, expr: &Expr) -> Expr {
+        let program = self.explainer.typing().index.program;
+        simplify(self.spelled(expr), &|it| display_expr(program, it, self))
+    }
+
+    /// Reads the checker's types over the values in scope, as the operation here calls them.
+    pub(super) fn reifier(&self) -> Reifier<impl FnMut(ValueId) -> Option<Expr>> {
+        Reifier::approximate(|value| {
+            let value = self.as_operand(value).unwrap_or(value);
+            (self.layout.is_in_scope(value, self.place.at)).then(|| value.into())
         })
     }
 
-    /// A value by its name, or else as the expression that it comes from.
-    fn expression(&self, value: ValueId, depth: usize) -> Expr {
-        let definition = self
-            .analysed
-            .and_then(|analysed| analysed.flat.definition(value));
-        let definition = definition.filter(|_| depth < DEEPEST && self.name(value).is_none());
-        let inner = |operand: &ValueId| Box::new(self.expression(*operand, depth + 1));
-        let kind = match definition {
-            Some(Operation::Copy(source) | Operation::HybridCast(source)) => return *inner(source),
-            Some(Operation::Constant(constant)) => ExprKind::Constant(constant.clone()),
-            Some(Operation::Object(id)) => ExprKind::Object(*id),
-            Some(Operation::Unary(op, operand)) => ExprKind::Unary(*op, inner(operand)),
-            Some(Operation::Binary(op, left, right)) => {
-                ExprKind::Binary(*op, inner(left), inner(right))
-            }
-            Some(Operation::Is(operand, id)) => ExprKind::Is(inner(operand), *id),
-            Some(Operation::ReadField(object, field)) => ExprKind::Field(inner(object), *field),
-            Some(Operation::Call {
+    fn as_operand(&self, value: ValueId) -> Option<ValueId> {
+        let Point { block, instruction } = self.place.point?;
+        let block = &self.explainer.analysed?.body.blocks[block.index()];
+        let InstructionKind::Define(
+            _,
+            Operation::Call {
                 callee, arguments, ..
-            }) if arguments.len() <= 4 => {
-                let callee = match callee {
-                    Callee::Function(id) => Callee::Function(*id),
-                    Callee::Method(receiver, name) => Callee::Method(inner(receiver), name.clone()),
-                    Callee::Closure(closure) => Callee::Closure(inner(closure)),
-                    _ => return value.into(),
-                };
-                return Expr::call(
-                    callee,
-                    arguments.iter().map(|it| *inner(it)).collect::<Vec<_>>(),
-                );
-            }
-            _ => ExprKind::Value(value),
+            },
+        ) = &block.instructions.get(instruction)?.kind
+        else {
+            return None;
         };
-        kind.into()
+        let receiver = match callee {
+            Callee::Method(receiver, _) => Some(receiver),
+            _ => None,
+        };
+        let mut operands = receiver.into_iter().chain(arguments).copied();
+        operands.find(|&it| self.layout.root(it) == value)
     }
 
-    /// The source text of a value, unless it has neither a name nor an expression.
-    pub(super) fn text(&self, value: ValueId) -> Option<String> {
-        let expr = self.expression(value, 0);
-        let is_nameless = matches!(expr.kind, ExprKind::Value(it) if self.name(it).is_none());
-        (!is_nameless).then(|| display_expr(self.typing.index.program, &expr, self))
+    /// Whether every value in an expression is in scope.
+    pub(super) fn is_closed(&self, expr: &Expr) -> bool {
+        each_value(expr, &mut |it| self.layout.is_in_scope(it, self.place.at))
     }
 
-    pub(super) fn ty(&self, ty: &Ty<'p>) -> String {
-        let written = Reifier::approximate(|value| Some(self.expression(value, 0))).ty(ty);
-        written.map_or_else(
-            || "_".into(),
-            |ty| display_type(self.typing.index.program, &ty, self),
-        )
+    /// Whether the text of an expression, if it were written here, would have the same value.
+    pub(super) fn is_writable(&self, expr: &Expr) -> bool {
+        self.is_closed(expr) && each_value(expr, &mut |it| self.is_repeatable(it))
     }
 
-    pub(super) fn condition(&self, condition: &Expr, env: &Env<'p>) -> String {
-        let written = Reifier::exact(|value| Some(self.expression(value, 0))).expr(condition, env);
-        written.map_or_else(
-            || "…".into(),
-            |expr| display_expr(self.typing.index.program, &expr, self),
-        )
+    fn is_repeatable(&self, value: ValueId) -> bool {
+        let spelled = self.spell(value, &mut { MOST_OPERATIONS }, true);
+        each_value(&spelled, &mut |it| {
+            let is_shared = matches!(self.layout.operation(it), Some(Operation::ReadCell(_)));
+            self.layout.is_current(it, self.place.at) && !is_shared
+        })
+    }
+
+    fn spelled(&self, expr: &Expr) -> Expr {
+        replace_leaves(expr, &mut |leaf| match *leaf {
+            ExprKind::Value(value) => Some(self.spell(value, &mut { MOST_OPERATIONS }, false)),
+            _ => None,
+        })
+    }
+
+    /// A value by its best name, or else as the expression that it comes from.
+    fn spell(&self, value: ValueId, budget: &mut usize, must_be_pure: bool) -> Expr {
+        let (layout, at) = (self.layout, self.place.at);
+        let names = || layout.name(value).map(|_| value).into_iter();
+        let names = || names().chain(layout.copies(value, at));
+        if let Some(current) = names().find(|&it| layout.is_current(it, at)) {
+            return current.into();
+        }
+        let root = layout.root(value);
+        match (layout.operation(root), names().next()) {
+            (Some(Operation::Constant(constant)), _) => ExprKind::Constant(constant.clone()).into(),
+            (_, Some(earlier)) => earlier.into(),
+            (Some(operation), None) if *budget > 0 && !(must_be_pure && self.is_fresh(root)) => {
+                *budget -= 1;
+                let mut spell = |operand| Box::new(self.spell(operand, budget, must_be_pure));
+                written_out(operation, &mut spell).map_or(root.into(), Expr::from)
+            }
+            _ => root.into(),
+        }
+    }
+
+    /// Whether the operation behind a value may give another one each time.
+    fn is_fresh(&self, value: ValueId) -> bool {
+        let payload = self.explainer.defined(value).map(|it| it.0.payload);
+        let is_unknown = |it| matches!(self.explainer.terms().node(it), Node::Variable(_));
+        payload.is_none_or(is_unknown)
+    }
+
+    /// What stands for a value that neither a name nor an [`Expr`] spells.
+    fn describe(&self, value: ValueId) -> Option<String> {
+        let index = self.explainer.typing().index;
+        let operand = |&it: &ValueId| self.layout.name(it).unwrap_or("(…)");
+        Some(match self.layout.operation(value)? {
+            Operation::New { id, arguments, .. } => {
+                let arguments = if arguments.is_empty() { "" } else { "…" };
+                format!("new {}({arguments})", index.declaration(*id).name)
+            }
+            Operation::Convert(source, to) => format!("({} as {})", operand(source), to.keyword()),
+            Operation::ReadCell(cell) => self
+                .layout
+                .copies(*cell, self.place.at)
+                .next()
+                .map(|it| operand(&it))?
+                .into(),
+            _ => return None,
+        })
     }
 }
 
-impl Names for SourceNames<'_, '_> {
+fn written_out(
+    operation: &Operation,
+    spell: &mut impl FnMut(ValueId) -> Box<Expr>,
+) -> Option<ExprKind> {
+    Some(match *operation {
+        Operation::HybridCast(source) | Operation::Cast(source, _) => spell(source).kind,
+        Operation::Object(id) => ExprKind::Object(id),
+        Operation::Unary(op, operand) => ExprKind::Unary(op, spell(operand)),
+        Operation::Binary(op, left, right) => ExprKind::Binary(op, spell(left), spell(right)),
+        Operation::Is(operand, id) => ExprKind::Is(spell(operand), id),
+        Operation::ReadField(object, field) => ExprKind::Field(spell(object), field),
+        Operation::Call {
+            ref callee,
+            ref arguments,
+            ..
+        } if arguments.len() <= MOST_OPERATIONS => {
+            let callee = match callee {
+                Callee::Function(id) => Callee::Function(*id),
+                Callee::Method(receiver, name) => Callee::Method(spell(*receiver), name.clone()),
+                Callee::Closure(closure) => Callee::Closure(spell(*closure)),
+                _ => return None,
+            };
+            let arguments: Vec<_> = arguments.iter().map(|&it| *spell(it)).collect();
+            Expr::call(callee, arguments).kind
+        }
+        _ => return None,
+    })
+}
+
+impl Names for Scene<'_, '_, '_> {
+    /// The value that `x` held before its last assignment is `old(x)`, the one before `old(x, 2)`.
     fn value(&self, value: ValueId) -> String {
-        self.name(value).unwrap_or("…").into()
+        let Some(name) = self.layout.name(value) else {
+            return self.describe(value).unwrap_or_else(|| "…".into());
+        };
+        let text = match self.layout.age(value, self.place.at) {
+            None | Some(0) => return name.into(),
+            Some(1) => format!("old({name})"),
+            Some(age) => format!("old({name}, {age})"),
+        };
+        let mut mentioned = self.explainer.earlier_values.borrow_mut();
+        mentioned.entry(text.clone()).or_insert(value);
+        text
     }
 
     fn type_parameter(&self, index: u32) -> String {
-        self.typing
-            .parameters
-            .get(index as usize)
-            .map_or("_", |parameter| parameter.name)
-            .into()
+        super::type_parameter(self.explainer.typing(), index)
     }
 }

@@ -20,6 +20,10 @@ impl PathId {
 #[derive(Clone, Copy)]
 pub(crate) struct Mark(usize);
 
+impl Mark {
+    pub(crate) const ROOT: Self = Self(1);
+}
+
 pub(super) struct Node {
     pub(super) fact: Term,
     pub(super) parent: PathId,

@@ -5,7 +5,7 @@ use ranger_smt::{Node, Term};
 
 use super::loops::OpenLoop;
 use super::merges::Arm;
-use super::{Role, Val, Walker};
+use super::{Point, Role, Val, Walker};
 use crate::codes;
 use crate::types::Ty;
 
@@ -45,10 +45,17 @@ impl<'p> Walker<'p> {
     /// the paper's τ, of which rule **empty** is the case without instructions.
     pub(super) fn block(&mut self, id: BlockId) -> Option<&'p [ValueId]> {
         let block = &self.analysed?.body.blocks[id.index()];
-        block
-            .instructions
-            .iter()
-            .for_each(|instruction| self.instruction(instruction));
+        let point = |instruction| {
+            Some(Point {
+                block: id,
+                instruction,
+            })
+        };
+        for (position, instruction) in block.instructions.iter().enumerate() {
+            self.point = point(position);
+            self.instruction(instruction);
+        }
+        self.point = point(block.instructions.len());
         self.origin = block.exit_origin;
         match &block.exit {
             Exit::Next(inputs) => return Some(inputs),

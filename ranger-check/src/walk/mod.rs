@@ -18,6 +18,7 @@ mod objects;
 mod obligation;
 mod operators;
 mod pure_calls;
+mod questions;
 mod signatures;
 mod subtyping;
 mod symbols;
@@ -33,9 +34,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use loops::LoopRecord;
 pub(crate) use mentions::Scope;
-pub(crate) use obligation::{Obligation, Role, Subject};
-pub(crate) use symbols::{Meaning, Symbols};
-pub(crate) use value::Val;
+pub(crate) use obligation::{Obligation, Point, Role, Subject};
+pub(crate) use symbols::{Meaning, Signature, Symbols};
+pub(crate) use value::{Part, Val};
 
 use crate::index::address;
 use crate::shapes::{Shapes, Site};
@@ -96,8 +97,8 @@ pub(crate) struct Walker<'p> {
     pub(crate) origin: Origin,
     /// The receiver, on which private methods can be called.
     this: Option<Term>,
-    /// The value that was defined last.
-    latest: Option<ValueId>,
+    /// The instruction that is being checked.
+    point: Option<Point>,
     frame: control::Frame<'p>,
     /// What is supposed on top of the path, inside a subtyping check or a predicate.
     hypotheses: Vec<Term>,
@@ -148,7 +149,7 @@ impl<'p> Walker<'p> {
             overflow,
             origin: Origin::default(),
             this: None,
-            latest: None,
+            point: None,
             frame: control::Frame::new(Ty::Unit, false),
             hypotheses: Vec::new(),
             slots: Vec::new(),
@@ -182,7 +183,6 @@ impl<'p> Walker<'p> {
             self.record.values.resize(id.index() + 1, None);
         }
         self.record.values[id.index()] = Some((value, self.ledger.paths.here()));
-        self.latest = Some(id);
     }
 
     /// Rule **var**. Valid IR defines a value before it is used.

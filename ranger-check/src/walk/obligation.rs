@@ -1,6 +1,6 @@
 //! Requirements, each with what a message about it needs.
 
-use ircorne::{Expr, Field, Origin, Parameter, TypeParameter, ValueId};
+use ircorne::{BlockId, Expr, Field, Origin, Parameter, TypeParameter, ValueId};
 use ranger_smt::{Sort, Term};
 
 use super::{Val, Walker};
@@ -90,11 +90,20 @@ pub(crate) struct Subject<'p> {
     pub(crate) value: Val<'p>,
 }
 
+/// An instruction of a block, or after the last of them its exit.
+#[derive(Clone, Copy)]
+pub(crate) struct Point {
+    pub(crate) block: BlockId,
+    pub(crate) instruction: usize,
+}
+
 pub(crate) struct Obligation<'p> {
     pub(crate) goal: Goal,
     pub(crate) role: Role<'p>,
     /// The operation.
     pub(crate) origin: Origin,
+    /// Absent in a signature.
+    pub(crate) point: Option<Point>,
     pub(crate) subject: Option<Subject<'p>>,
     /// The type that the subject must have, where the requirement is one.
     pub(crate) expected: Option<Ty<'p>>,
@@ -125,6 +134,7 @@ impl<'p> Walker<'p> {
                 goal,
                 role,
                 origin,
+                point: self.point,
                 subject,
                 expected,
             });
@@ -173,6 +183,7 @@ impl<'p> Walker<'p> {
             goal,
             role,
             origin,
+            point: self.point,
             subject,
             expected,
         });

@@ -52,6 +52,16 @@ impl<'p> Symbols<'p> {
         terms.int(self.strings.insert_full(text).0)
     }
 
+    /// The string literal that has this payload.
+    pub(crate) fn string_at(&self, payload: usize) -> Option<&'p str> {
+        self.strings.get_index(payload).copied()
+    }
+
+    pub(crate) fn signature(&self, symbol: Symbol) -> Option<&Signature<'p>> {
+        let (signature, &own) = self.functions.get_index(symbol.index())?;
+        (own == symbol).then_some(signature)
+    }
+
     fn symbol(&mut self, terms: &mut Terms, signature: Signature<'p>, arity: usize) -> Symbol {
         let result = signature.result.sort();
         *self
