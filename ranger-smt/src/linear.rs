@@ -22,16 +22,19 @@ impl Linear {
     }
 
     /// The constant summand.
+    #[inline]
     pub fn constant(&self) -> &Integer {
         &self.constant
     }
 
     /// The leaves with their coefficients, oldest first.
+    #[inline]
     pub fn leaves(&self) -> &[(Term, Integer)] {
         &self.leaves
     }
 
     /// The coefficient of `leaf`, which is zero if it does not occur.
+    #[inline]
     pub fn coefficient(&self, leaf: Term) -> Integer {
         self.position(leaf)
             .map_or(Integer::ZERO, |at| self.leaves[at].1.clone())

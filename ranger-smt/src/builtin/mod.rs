@@ -19,7 +19,7 @@ use rustc_hash::FxHashSet;
 use self::encoding::Encoding;
 use self::refinement::Flaw;
 use self::search::Search;
-use self::work::{Exhausted, Work};
+use self::work::Exhausted;
 use crate::assertions::Assertions;
 use crate::model::Model;
 use crate::{Answer, Solver, Term, Terms, Unknown};
@@ -118,7 +118,7 @@ impl Solver for Builtin {
 
     fn push(&mut self) {
         self.assertions.push();
-        self.search.work = Work(self.work_limit);
+        self.search.allow(self.work_limit);
         self.scopes.push(Scope {
             search: self.search.mark(),
             encoded: self.encoding.encoded().len(),
@@ -144,7 +144,7 @@ impl Solver for Builtin {
             return refusal;
         }
         self.grow(terms);
-        self.search.work = Work(self.work_limit);
+        self.search.allow(self.work_limit);
         let answer = self.decide(terms, wanted);
         self.search.backtrack(0);
         answer.unwrap_or(Answer::Unknown(Unknown::WorkLimit))

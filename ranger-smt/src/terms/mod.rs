@@ -40,6 +40,7 @@ impl Term {
     pub const ONE: Self = Self(3);
 
     /// The position in its arena, below [`Terms::len`].
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -57,6 +58,7 @@ pub struct Symbol(u32);
 
 impl Symbol {
     /// The position among the symbols of its arena.
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }

@@ -3,7 +3,7 @@
 
 use ranger_smt::{Answer, Backend, Sort, Term, Terms, Value, to_smtlib, with_lemmas};
 
-use crate::support::check;
+use crate::support::{check, installed};
 
 const SIZE: i32 = 1000;
 
@@ -65,6 +65,46 @@ fn else_if_chains() {
         assert_greatest(&mut terms, &[nested], result, Term::ZERO, SIZE);
         assert_greatest(&mut terms, &[], ite, Term::ZERO, SIZE);
         assert_greatest(&mut terms, &phis, phi, Term::ZERO, SIZE);
+    }
+}
+
+/// The midpoints of two binary searches, three halvings deep, make the Omega test explode.
+#[test]
+fn nested_halvings() {
+    let mut terms = Terms::new();
+    let [length, low, high] = [(); 3].map(|()| terms.variable(Sort::Int));
+    let (two, last) = (terms.int(2), terms.sub(length, Term::ONE));
+    let mut facts = vec![
+        terms.le(Term::ZERO, low),
+        terms.le(low, high),
+        terms.le(high, last),
+    ];
+    let (mut ranges, mut middles) = (vec![(low, high), (Term::ZERO, last)], Vec::new());
+    for at in 0..14 {
+        let (from, to) = ranges[at];
+        let width = terms.sub(to, from);
+        let half = terms.quotient(width, two);
+        let middle = terms.add(from, half);
+        ranges.extend([
+            (terms.add(middle, Term::ONE), to),
+            (from, terms.sub(middle, Term::ONE)),
+        ]);
+        facts.extend([terms.le(from, middle), terms.le(middle, to)]);
+        middles.push(middle);
+    }
+    for (a, b) in middles
+        .iter()
+        .step_by(2)
+        .zip(middles.iter().skip(1).step_by(2).rev())
+    {
+        for goal in [terms.le(*a, *b), terms.ne(*a, *b), terms.ge(*a, *b)] {
+            let assertions = [&facts[..], &[terms.not(goal)]].concat();
+            let expected = check(&installed(Backend::z3()), &terms, &assertions, &[]);
+            assert_eq!(
+                is_proved(&mut terms, &facts, goal),
+                expected == Answer::Unsat
+            );
+        }
     }
 }
 

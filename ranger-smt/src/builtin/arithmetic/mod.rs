@@ -4,7 +4,9 @@
 //! broken, that variable moves; if its bounds leave no room, the two that clash are combined into
 //! a row about older variables. Programs define new values from old ones, so this follows their
 //! data flow and touches little else. Where there is room for a fraction but not for an integer,
-//! the Omega test decides.
+//! [`gaps`] takes over.
+
+mod gaps;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,9 +14,9 @@ use std::collections::BinaryHeap;
 use ircorne::Integer;
 use rustc_hash::FxHashSet;
 
+use self::gaps::Turns;
 use super::clauses::Literal;
-use super::interval::{Interval, resolve};
-use super::omega::{self, Premises, Values};
+use super::interval::{Clash, Interval, resolve};
 use super::work::{Exhausted, Work};
 use crate::{Linear, Term};
 
@@ -57,6 +59,13 @@ pub(super) struct Mark {
 /// Rows that contradict each other.
 pub(super) type Conflict = Vec<usize>;
 
+/// Why there are no values yet for which all rows hold.
+pub(super) enum Obstacle {
+    Conflict(Conflict),
+    /// The search has to decide whether this is at most zero, and should try that first.
+    Branch(Linear),
+}
+
 #[derive(Default)]
 pub(super) struct Arithmetic {
     rows: Vec<Row>,
@@ -68,8 +77,9 @@ pub(super) struct Arithmetic {
     moves: Vec<(Term, Integer)>,
     /// The variables with a broken bound, oldest first.
     queue: BinaryHeap<Reverse<Term>>,
-    /// The variables that wait for the Omega test.
-    stuck: Vec<Term>,
+    /// The variables in a gap, each with the integer below it.
+    stuck: Vec<(Term, Integer)>,
+    turns: Turns,
     explained: FxHashSet<usize>,
 }
 
@@ -78,6 +88,11 @@ impl Arithmetic {
         if self.columns.len() < terms {
             self.columns.resize_with(terms, Column::default);
         }
+    }
+
+    /// Forgets how hard earlier queries were.
+    pub(super) fn begin_query(&mut self) {
+        self.turns = Turns::default();
     }
 
     pub(super) fn value(&self, variable: Term) -> &Integer {
@@ -158,13 +173,13 @@ impl Arithmetic {
         });
     }
 
-    /// Finds values for which all rows hold, or a conflict. The rows of `given` are never
+    /// Finds values for which all rows hold. The rows of `given` are never
     /// retracted during this search, so a conflict need not name them.
     pub(super) fn check(
         &mut self,
         given: Mark,
         work: &mut Work,
-    ) -> Result<Option<Conflict>, Exhausted> {
+    ) -> Result<Option<Obstacle>, Exhausted> {
         for row in self.satisfied..self.rows.len() {
             self.enqueue_if_broken(row);
         }
@@ -193,15 +208,15 @@ impl Arithmetic {
         }
     }
 
-    fn repair(&mut self, given: Mark, work: &mut Work) -> Result<Option<Conflict>, Exhausted> {
+    fn repair(&mut self, given: Mark, work: &mut Work) -> Result<Option<Obstacle>, Exhausted> {
         loop {
-            let conflict = match self.queue.pop() {
+            let obstacle = match self.queue.pop() {
                 Some(Reverse(variable)) => self.repair_variable(variable, work)?,
                 None if self.stuck.is_empty() => return Ok(None),
                 None => self.repair_stuck(given, work)?,
             };
-            if conflict.is_some() {
-                return Ok(conflict);
+            if obstacle.is_some() {
+                return Ok(obstacle);
             }
         }
     }
@@ -210,9 +225,9 @@ impl Arithmetic {
         &mut self,
         variable: Term,
         work: &mut Work,
-    ) -> Result<Option<Conflict>, Exhausted> {
+    ) -> Result<Option<Obstacle>, Exhausted> {
         self.columns[variable.index()].queued = false;
-        self.stuck.retain(|stuck| *stuck != variable);
+        self.stuck.retain(|(stuck, _)| *stuck != variable);
         work.spend(4 + self.stuck.len())?;
         let mut interval = Interval::default();
         for &row in &self.columns[variable.index()].bounds {
@@ -223,7 +238,7 @@ impl Arithmetic {
                 interval.restrict(coefficient, rest, row);
             }
         }
-        let (lower, upper) = match interval.nearest(self.value(variable)) {
+        let Clash { lower, upper, high } = match interval.nearest(self.value(variable)) {
             Ok(value) => {
                 self.assign(variable, value, work);
                 return Ok(None);
@@ -234,9 +249,11 @@ impl Arithmetic {
         let resolvent = resolvent.tightened();
         work.spend_on(&resolvent)?;
         match resolvent.leaves().last() {
-            _ if !self.evaluate(&resolvent).is_positive() => self.stuck.push(variable),
-            None => return Ok(Some(vec![lower, upper])),
-            Some(&(older, _)) if self.is_stuck_on(older, &resolvent) => self.stuck.push(variable),
+            _ if !self.evaluate(&resolvent).is_positive() => self.stuck.push((variable, high)),
+            None => return Ok(Some(Obstacle::Conflict(vec![lower, upper]))),
+            Some(&(older, _)) if self.is_stuck_on(older, &resolvent) => {
+                self.stuck.push((variable, high))
+            }
             Some(&(older, _)) => {
                 self.add(resolvent, Origin::Resolved(lower, upper));
                 self.enqueue(older);
@@ -249,7 +266,8 @@ impl Arithmetic {
     /// Whether `variable` already has this bound, and could not be moved to meet it.
     fn is_stuck_on(&self, variable: Term, bound: &Linear) -> bool {
         let mut bounds = self.columns[variable.index()].bounds.iter();
-        self.stuck.contains(&variable) && bounds.any(|row| implies(&self.rows[*row].linear, bound))
+        self.stuck.iter().any(|(stuck, _)| *stuck == variable)
+            && bounds.any(|row| implies(&self.rows[*row].linear, bound))
     }
 
     fn assign(&mut self, variable: Term, value: Integer, work: &mut Work) {
@@ -278,76 +296,6 @@ impl Arithmetic {
             self.columns[variable.index()].value = old;
         }
         allowed
-    }
-
-    /// Gives the Omega test the broken bounds of the stuck variables, and then each row up to the
-    /// newest of those that its solution breaks. Its cost grows steeply with the number of rows.
-    fn repair_stuck(
-        &mut self,
-        given: Mark,
-        work: &mut Work,
-    ) -> Result<Option<Conflict>, Exhausted> {
-        let mut moved = std::mem::take(&mut self.stuck);
-        let limit = moved.iter().max().copied();
-        let (mut rows, mut wishes) = (Vec::new(), Values::default());
-        loop {
-            let known = rows.len();
-            for variable in moved.drain(..) {
-                let Column { bounds, uses, .. } = &self.columns[variable.index()];
-                work.spend(3 * (bounds.len() + uses.len()))?;
-                let nearby = bounds.iter().chain(uses).copied();
-                rows.extend(
-                    nearby.filter(|row| self.is_needed(*row, limit) && self.is_broken(*row)),
-                );
-            }
-            if rows.len() == known {
-                return Ok(None);
-            }
-            rows.sort_unstable();
-            rows.dedup();
-            for (leaf, _) in rows.iter().flat_map(|row| self.rows[*row].linear.leaves()) {
-                wishes
-                    .entry(*leaf)
-                    .or_insert_with(|| self.value(*leaf).clone());
-            }
-            let values = match self.omega_test(&rows, wishes.clone(), given, work)? {
-                Ok(values) => values,
-                Err(conflict) => return Ok(Some(conflict)),
-            };
-            for (variable, value) in values {
-                moved.push(variable);
-                self.assign(variable, value, work);
-            }
-        }
-    }
-
-    /// Whether `row` is about variables up to `limit`, and was not derived from such rows.
-    fn is_needed(&self, row: usize, limit: Option<Term>) -> bool {
-        let is_within = |row: usize| Some(self.rows[row].newest) <= limit;
-        is_within(row)
-            && !matches!(self.rows[row].origin, Origin::Resolved(from, _) if is_within(from))
-    }
-
-    fn omega_test(
-        &self,
-        rows: &[usize],
-        wishes: Values,
-        given: Mark,
-        work: &mut Work,
-    ) -> Result<Result<Values, Conflict>, Exhausted> {
-        let first_open = rows.partition_point(|row| *row < given.rows);
-        let premises = |at: usize| {
-            at.checked_sub(first_open)
-                .map_or(Premises::NONE, Premises::of)
-        };
-        let system = (rows.iter().enumerate())
-            .map(|(at, row)| omega::Row::new(self.rows[*row].linear.clone(), premises(at)));
-        Ok(
-            omega::solve(system.collect(), wishes, work)?.map_err(|blamed| {
-                let guilty = (0..rows.len()).filter(|at| blamed.overlaps(premises(*at)));
-                guilty.map(|at| rows[at]).collect()
-            }),
-        )
     }
 
     /// Adds to `clause` the negations of the literals behind `conflict`, but for those of `given`.

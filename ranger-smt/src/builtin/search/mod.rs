@@ -3,28 +3,18 @@
 //! The arithmetic always holds values for its variables. The search decides a literal only to
 //! mend a clause that those values break, so it leaves most of a query alone.
 
-use std::cmp::Reverse;
+mod decisions;
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::arithmetic::{self, Arithmetic};
+use super::arithmetic::{self, Arithmetic, Obstacle};
 use super::clauses::{self, ClauseId, Clauses, Literal};
 use super::work::{Exhausted, Work};
 use crate::Linear;
 
-/// How many open literals of a clause are compared, after the first look at all of them.
-const CANDIDATES: usize = 6;
-/// With more fresh duties than this left to look at, the search goes on from there.
-const LARGE_BATCH: usize = 8;
-/// How many literals under one gate are evaluated before it is taken to be false.
-const EVALUATION_FUEL: u32 = 24;
-/// Added to the distance of a false disjunction, so that a plain case is tried before a nested one.
-const NESTING_PENALTY: u32 = 4;
 /// A learned clause this long comes from a long path of decisions that led nowhere.
 const LONG_CLAUSE: usize = 32;
-/// The distance of a false atom on such a path.
-const SHUNNED_DISTANCE: u32 = 16;
 
 pub(super) type Literals = SmallVec<[Literal; 8]>;
 
@@ -35,6 +25,15 @@ enum Meaning {
     Atom(Linear),
     /// The disjunction of the other literals of this clause.
     Gate(ClauseId),
+}
+
+/// What propagation found.
+enum Status {
+    Consistent,
+    /// The assignment falsifies the clause in [`Search::conflict`].
+    Conflict,
+    /// The arithmetic needs this `row <= 0` to be decided.
+    Branch(Linear),
 }
 
 /// A clause that a model has to satisfy. The others follow from these.
@@ -99,6 +98,12 @@ impl Search {
             entailed: None,
             shunned: FxHashSet::default(),
         }
+    }
+
+    /// Gives the next query or scope its budget.
+    pub(super) fn allow(&mut self, steps: u64) {
+        self.work = Work(steps);
+        self.arithmetic.begin_query();
     }
 
     /// A literal that means nothing more.
@@ -179,7 +184,7 @@ impl Search {
     pub(super) fn mark(&mut self) -> Mark {
         if !self.contradictory {
             // Out of work, the arithmetic remembers that it is unfinished.
-            self.contradictory = matches!(self.propagate(), Ok(false));
+            self.contradictory = matches!(self.propagate(), Ok(Status::Conflict));
         }
         Mark {
             level: self.level(),
@@ -224,21 +229,25 @@ impl Search {
     /// Whether the clauses have a model. If so, the state holds it until the next backtrack.
     pub(super) fn solve(&mut self) -> Result<bool, Exhausted> {
         while !self.contradictory {
-            if !self.propagate()? {
-                self.learn();
-            } else if let Some(decision) = self.next_decision()? {
-                self.levels.push(self.level());
-                self.clauses.level += 1;
-                self.clauses.assign(decision, None);
-            } else {
-                return Ok(true);
-            }
+            let decision = match self.propagate()? {
+                Status::Conflict => {
+                    self.learn();
+                    continue;
+                }
+                Status::Branch(row) => self.atom(row),
+                Status::Consistent => match self.next_decision()? {
+                    Some(decision) => decision,
+                    None => return Ok(true),
+                },
+            };
+            self.levels.push(self.level());
+            self.clauses.level += 1;
+            self.clauses.assign(decision, None);
         }
         Ok(false)
     }
 
-    /// Whether the assignment is consistent. If not, `self.conflict` is a clause that it falsifies.
-    fn propagate(&mut self) -> Result<bool, Exhausted> {
+    fn propagate(&mut self) -> Result<Status, Exhausted> {
         self.conflict.clear();
         let entailed = self.entailed.take();
         while let Some(&literal) = self.clauses.trail.get(self.propagated) {
@@ -246,7 +255,7 @@ impl Search {
             self.work.note(8 + self.clauses.watchers(literal));
             if let Some(clause) = self.clauses.propagate(literal) {
                 self.conflict.extend(self.clauses.literals(clause));
-                return Ok(false);
+                return Ok(Status::Conflict);
             }
             match (&self.meanings[literal.variable()], literal.is_positive()) {
                 _ if entailed == Some(literal) => {}
@@ -260,11 +269,14 @@ impl Search {
             }
         }
         let given = (self.levels.first()).map_or(self.arithmetic.mark(), |root| root.arithmetic);
-        let Some(rows) = self.arithmetic.check(given, &mut self.work)? else {
-            return Ok(true);
-        };
-        self.arithmetic.explain(rows, given, &mut self.conflict);
-        Ok(false)
+        Ok(match self.arithmetic.check(given, &mut self.work)? {
+            None => Status::Consistent,
+            Some(Obstacle::Branch(row)) => Status::Branch(row),
+            Some(Obstacle::Conflict(rows)) => {
+                self.arithmetic.explain(rows, given, &mut self.conflict);
+                Status::Conflict
+            }
+        })
     }
 
     fn learn(&mut self) {
@@ -291,103 +303,5 @@ impl Search {
                 self.backtrack(0);
             }
         }
-    }
-
-    /// A literal that mends a broken duty: a fresh one if possible, or else one near the last.
-    fn next_decision(&mut self) -> Result<Option<Literal>, Exhausted> {
-        self.work.spend(1)?;
-        let count = self.duties.len();
-        let older = std::mem::replace(&mut self.fresh_duties, count);
-        for duty in (older..count).rev() {
-            if let Some(decision) = self.mend(duty) {
-                if duty - older > LARGE_BATCH {
-                    self.focus = duty;
-                }
-                return Ok(Some(decision));
-            }
-        }
-        let focus = self.focus.min(older);
-        for step in 0..focus.max(older - focus) {
-            let above = Some(focus + step).filter(|duty| *duty < older);
-            for duty in above.into_iter().chain(focus.checked_sub(step + 1)) {
-                if let Some(decision) = self.mend(duty) {
-                    self.focus = duty;
-                    return Ok(Some(decision));
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    /// The open literal of a duty that is nearest to true, unless the duty is seen to hold. Of
-    /// equals it is the newest, which tends to move the variable that the fewest others depend on.
-    fn mend(&mut self, duty: usize) -> Option<Literal> {
-        let Duty { clause, examined } = self.duties[duty];
-        self.duties[duty].examined = true;
-        let mut candidates = if examined { CANDIDATES } else { usize::MAX };
-        let mut best = None;
-        for at in self.clauses.positions(clause) {
-            let literal = self.clauses.literals(clause)[at];
-            let mut fuel = EVALUATION_FUEL;
-            let distance = self.distance(literal, &mut fuel);
-            self.work.note(1 + 3 * (EVALUATION_FUEL - fuel) as usize);
-            if distance == 0 {
-                self.clauses.resume_at(clause, at);
-                return None;
-            }
-            if self.clauses.truth(literal).is_none() {
-                let rank = (distance, Reverse(literal), at);
-                best = Some(best.map_or(rank, |best| rank.min(best)));
-                candidates -= 1;
-                if candidates == 0 {
-                    break;
-                }
-            }
-        }
-        let (_, Reverse(literal), at) = best?;
-        self.clauses.resume_at(clause, at);
-        Some(literal)
-    }
-
-    /// An estimate of how much must change for `literal` to hold. Zero means that it holds.
-    fn distance(&self, literal: Literal, fuel: &mut u32) -> u32 {
-        if let Some(truth) = self.clauses.truth(literal) {
-            return if truth { 0 } else { u32::MAX };
-        }
-        let Some(left) = fuel.checked_sub(1) else {
-            return 1;
-        };
-        *fuel = left;
-        let clause = match &self.meanings[literal.variable()] {
-            Meaning::Nothing => return u32::from(!self.holds(literal)),
-            Meaning::Atom(row) => {
-                let broken = self.arithmetic.evaluate(row).is_positive();
-                return match broken == literal.is_positive() {
-                    false => 0,
-                    true if self.shunned.contains(&literal) => SHUNNED_DISTANCE,
-                    true => 2 - u32::from(self.arithmetic.is_loose(row)),
-                };
-            }
-            Meaning::Gate(clause) => self.clauses.literals(*clause),
-        };
-        if clause.len() > EVALUATION_FUEL as usize {
-            return 1 + NESTING_PENALTY;
-        }
-        let cases = clause
-            .iter()
-            .filter(|case| case.variable() != literal.variable());
-        if !literal.is_positive() {
-            return cases.fold(0, |sum, case| {
-                sum.saturating_add(self.distance(!*case, fuel))
-            });
-        }
-        let mut nearest = u32::MAX;
-        for case in cases {
-            nearest = nearest.min(self.distance(*case, fuel));
-            if nearest == 0 {
-                return 0;
-            }
-        }
-        nearest.saturating_add(NESTING_PENALTY)
     }
 }
