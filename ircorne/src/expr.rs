@@ -165,6 +165,11 @@ impl Expr {
         .into()
     }
 
+    /// `self.name(arguments)`: a call of a pure method, or of the accessor of a public field.
+    pub fn method(self, name: impl Into<Name>, arguments: impl Into<Vec<Expr>>) -> Self {
+        Self::call(Callee::Method(Box::new(self), name.into()), arguments)
+    }
+
     /// Calls `visit` on each direct subexpression, in the order of evaluation.
     pub fn for_each_operand<'e>(&'e self, mut visit: impl FnMut(&'e Expr)) {
         match &self.kind {

@@ -16,10 +16,13 @@ pub const VALUES: usize = 2_000_000;
 pub const INTEGER_BITS: u64 = 65_536;
 
 /// Enough stack for a pass that recurses to these limits, in an unoptimised build too.
+///
+/// Not for hosts: Ranger's own crates share it, and it may change in any release.
+#[doc(hidden)]
 pub const STACK_BYTES: usize = 256 << 20;
 
-/// Runs `work` on a thread with [`STACK_BYTES`] of stack, which the system commits only as it is
-/// used. Where no thread can be started, `work` runs on the caller's stack.
+/// Runs `work` on a thread with enough stack to recurse to these limits, which the system commits
+/// only as it is used. Where no thread can be started, `work` runs on the caller's stack.
 pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     let mut work = Some(work);
     let finished = std::thread::scope(|scope| {

@@ -15,6 +15,7 @@ pub(crate) const FILES: usize = (1 << (u64::BITS - START_BITS - LENGTH_BITS)) - 
 
 /// One file of a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct SourceFile<'a> {
     /// The name that messages use.
     pub name: &'a str,

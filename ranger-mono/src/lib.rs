@@ -2,8 +2,8 @@
 //!
 //! - [`monotonicity`] is the analysis of Aebi and Furia, "Practical Range Refinement Types with
 //!   Inference": it proves that a loop variable only rises or only falls.
-//! - [`guess`] proposes invariants for the checker to verify: those two directions first, then
-//!   ever richer relations.
+//! - The hidden module `guess` proposes invariants for the checker to verify: those two directions
+//!   first, then ever richer relations. It is not for hosts, and may change in any release.
 //!
 //! ```
 //! use ircorne::{BinaryOp, FunctionBuilder, Origin, Type};
@@ -23,6 +23,7 @@
 //! # Ok::<(), ircorne::BuildError>(())
 //! ```
 
+#[doc(hidden)]
 pub mod guess;
 mod monotonicity;
 

@@ -170,6 +170,9 @@ impl Backend {
     }
 
     /// Whether only the embedded prover is in use, so that Z3 or cvc5 might decide more.
+    ///
+    /// Not for hosts: Ranger's own crates share it, and it may change in any release.
+    #[doc(hidden)]
     pub fn may_gain_from_external(&self) -> bool {
         match self.kind {
             Kind::Auto => Program::installed().is_none(),

@@ -34,11 +34,11 @@ mod show;
 mod stop;
 mod value;
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::rc::Rc;
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 pub use heap::Reference;
 pub use stop::{Fault, Limit, Reason, Stop};
@@ -52,10 +52,10 @@ use crate::{BlockId, Expr, FunctionId, Origin, Program, Type, TypeId, ValueId, l
 pub struct RuntimeChecks {
     /// For the result of each hybrid cast, its target, over the values in scope there. Running a
     /// cast that has no entry is a fault.
-    pub casts: IndexMap<(FunctionId, ValueId), Type, FxBuildHasher>,
+    pub casts: BTreeMap<(FunctionId, ValueId), Type>,
     /// For the head block of a loop, what holds whenever that block starts. Only a
     /// [monitored](Options::monitor) run tests it.
-    pub invariants: IndexMap<(FunctionId, BlockId), Vec<Expr>, FxBuildHasher>,
+    pub invariants: BTreeMap<(FunctionId, BlockId), Vec<Expr>>,
 }
 
 /// How a program is run.

@@ -63,12 +63,18 @@ pub fn validate(program: &Program) -> Result<(), Vec<Invalid>> {
 }
 
 /// The part of [`validate`] that looks at everything but function bodies.
+///
+/// Not for hosts: Ranger's own crates share it, and it may change in any release.
+#[doc(hidden)]
 pub fn validate_declarations(program: &Program) -> Result<(), Vec<Invalid>> {
     none_of(declarations::faults(program))
 }
 
 /// The part of [`validate`] that looks at one function's body, if it has one. The signature
 /// belongs to [`validate_declarations`].
+///
+/// Not for hosts: Ranger's own crates share it, and it may change in any release.
+#[doc(hidden)]
 pub fn validate_function(program: &Program, id: FunctionId) -> Result<(), Vec<Invalid>> {
     let outcome = match program.functions.get(id.index()) {
         Some(function) => body::check(program, function),

@@ -142,7 +142,7 @@ impl Terms {
 
     /// The connective whose neutral element is `neutral`.
     fn connect(&mut self, neutral: bool, terms: impl IntoIterator<Item = Term>) -> Term {
-        let mut operands = Arguments::new();
+        let mut operands = smallvec::SmallVec::new();
         for term in terms {
             match (self.node(term), neutral) {
                 (Node::Bool(truth), _) if *truth == neutral => {}
@@ -164,8 +164,8 @@ impl Terms {
         match operands[..] {
             [] => neutral.into(),
             [only] => only,
-            _ if neutral => self.intern(Node::And(operands)),
-            _ => self.intern(Node::Or(operands)),
+            _ if neutral => self.intern(Node::And(Arguments(operands))),
+            _ => self.intern(Node::Or(Arguments(operands))),
         }
     }
 }

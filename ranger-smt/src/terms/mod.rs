@@ -65,7 +65,26 @@ impl Symbol {
 }
 
 /// The operands of a [`Node`], which dereference to a slice.
-pub type Arguments = SmallVec<[Term; 4]>;
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Arguments(SmallVec<[Term; 4]>);
+
+impl std::ops::Deref for Arguments {
+    type Target = [Term];
+
+    #[inline]
+    fn deref(&self) -> &[Term] {
+        &self.0
+    }
+}
+
+impl<'a> IntoIterator for &'a Arguments {
+    type Item = &'a Term;
+    type IntoIter = std::slice::Iter<'a, Term>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.iter()
+    }
+}
 
 /// The outermost operator of a term. Every solver must know them all, so the list is closed.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -194,12 +213,18 @@ impl Terms {
     }
 
     /// The greatest variable under `term`, in constant time.
+    ///
+    /// Not for hosts: Ranger's own crates share it, and it may change in any release.
+    #[doc(hidden)]
     #[inline]
     pub fn newest_variable(&self, term: Term) -> Option<Term> {
         self.summaries[term.index()].newest_variable
     }
 
     /// The length of the longest path down from `term`; 0 if it has no children.
+    ///
+    /// Not for hosts: Ranger's own crates share it, and it may change in any release.
+    #[doc(hidden)]
     #[inline]
     pub fn depth(&self, term: Term) -> u32 {
         self.summaries[term.index()].depth
@@ -245,7 +270,7 @@ impl Terms {
 
     /// `symbol(arguments)`.
     pub fn apply(&mut self, symbol: Symbol, arguments: &[Term]) -> Term {
-        self.intern(Node::Apply(symbol, arguments.into()))
+        self.intern(Node::Apply(symbol, Arguments(arguments.into())))
     }
 
     fn find(&self, node: &Node) -> Option<Term> {

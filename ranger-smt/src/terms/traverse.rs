@@ -4,7 +4,7 @@ use std::collections::BinaryHeap;
 
 use ircorne::{Integer, limits};
 
-use super::{Arguments, Node, Term, Terms};
+use super::{Node, Term, Terms};
 use crate::{Linear, Value};
 
 impl Terms {
@@ -27,6 +27,9 @@ impl Terms {
 
     /// Replaces each key by its partner, all at once. Keys are leaves, such as variables and
     /// applications; of two equal keys the first counts.
+    ///
+    /// Not for hosts: Ranger's own crates share it, and it may change in any release.
+    #[doc(hidden)]
     pub fn substitute(&mut self, term: Term, replacements: &[(Term, Term)]) -> Term {
         let keys = replacements.iter().map(|(key, _)| *key);
         let Some(oldest_key) = keys.clone().min() else {
@@ -62,7 +65,9 @@ impl Terms {
     }
 
     fn rebuild(&mut self, term: Term, image: impl Fn(Term) -> Term) -> Term {
-        let images = |terms: &[Term]| terms.iter().map(|t| image(*t)).collect::<Arguments>();
+        let images = |terms: &[Term]| {
+            smallvec::SmallVec::<[Term; 4]>::from_iter(terms.iter().map(|t| image(*t)))
+        };
         match *self.node(term) {
             Node::Bool(_) | Node::Variable(_) => term,
             Node::Apply(symbol, ref arguments) => self.apply(symbol, &images(arguments)),
