@@ -4,4 +4,8 @@
 #[doc = include_str!("../../docs/ir.md")]
 struct IrManual;
 
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/embedding.md")]
+struct EmbeddingManual;
+
 pub mod fixture;

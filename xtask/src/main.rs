@@ -1,6 +1,7 @@
 //! Developer commands, run as `cargo xtask COMMAND`.
 
 mod bench;
+mod package;
 mod shell;
 mod tools;
 
@@ -40,6 +41,8 @@ enum Task {
         /// Run only the measurements whose names contain this
         filter: Option<String>,
     },
+    /// Package the crates, and build a host against the packages and against the git URL
+    Package,
     /// Write docs/errors.md from the declarations of the diagnostic codes
     Errors,
     /// Get Z3 and cvc5 where they are missing, and print a PATH that holds both
@@ -52,6 +55,7 @@ fn main() -> ExitCode {
         Task::Lint => lint(),
         Task::Soak { cases, filter } => soak(cases, filter),
         Task::Bench { paper, filter } => bench::run(paper.as_deref(), filter.as_deref()),
+        Task::Package => package::check(),
         Task::Errors => write_error_index(),
         Task::Solvers => tools::path_with_solvers().map(|path| println!("{}", path.display())),
     };
