@@ -1,6 +1,6 @@
 //! What the walk records for guess and verify.
 
-use ranger_mono::guess::{Outline, Site};
+use ranger_mono::guess::{Merge, Outline, Site};
 use ranger_smt::{Node, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 
@@ -27,6 +27,8 @@ pub(crate) struct Ledger {
     pub(crate) terms: Terms,
     pub(crate) paths: Paths,
     pub(crate) outline: Outline,
+    /// The point just after each merge of the outline.
+    pub(super) merge_paths: Vec<PathId>,
     pub(crate) edges: Vec<Edge>,
     /// The invariants are not known during the walk, so a Boolean *flag* stands for each use.
     pub(super) uses: FxHashMap<Term, Use>,
@@ -39,6 +41,7 @@ impl Ledger {
             terms: Terms::new(),
             paths: Paths::new(),
             outline: Outline::default(),
+            merge_paths: Vec::new(),
             edges: Vec::new(),
             uses: FxHashMap::default(),
             first_flag: None,
@@ -70,6 +73,12 @@ impl Ledger {
                 self.paths.push(part);
             }
         }
+    }
+
+    /// Records φs that have just been defined.
+    pub(crate) fn add_merge(&mut self, merge: Merge) {
+        self.outline.merges.push(merge);
+        self.merge_paths.push(self.paths.here());
     }
 
     /// Starts a site. Its variables must be the newest, so that all older ones are in scope.

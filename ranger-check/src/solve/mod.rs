@@ -2,6 +2,7 @@
 //!
 //! Only this module turns a solver's answer into a proof, and only from `unsat`.
 
+mod chains;
 mod houdini;
 mod ledger;
 mod paths;
@@ -15,6 +16,8 @@ use rustc_hash::FxHashMap;
 pub(crate) use ledger::{Edge, Ledger};
 pub(crate) use paths::{Mark, PathId};
 pub(crate) use query::Reach;
+
+use chains::Chains;
 
 use crate::timing::{Phase, Timing};
 use crate::{Failure, Progress, Verdict};
@@ -104,9 +107,10 @@ impl<'s> Prover<'s> {
                 has_learnt = self.verify(proposed, reach)?;
                 timing.end(Phase::Invariants);
             }
+            let mut chains = Chains::default();
             for (goal, verdict) in goals.iter().zip(&mut verdicts) {
                 if *verdict != Verdict::Proved && (is_first || has_learnt) {
-                    *verdict = self.verdict(*goal)?;
+                    *verdict = self.verdict_with(*goal, &mut chains)?;
                 }
             }
             timing.end(Phase::Requirements);
@@ -116,9 +120,14 @@ impl<'s> Prover<'s> {
 
     /// Decides one goal under the invariants found so far.
     pub(crate) fn verdict(&mut self, goal: Goal) -> Result<Verdict, Failure> {
+        self.verdict_with(goal, &mut Chains::default())
+    }
+
+    fn verdict_with(&mut self, goal: Goal, chains: &mut Chains) -> Result<Verdict, Failure> {
         let refutation = [self.ledger.terms.not(goal.claim)];
         if self.is_long(goal.path)
-            && self.check(goal.path, &refutation, &[], Reach::Nearby)? == Answer::Unsat
+            && (self.check(goal.path, &refutation, &[], Reach::Nearby)? == Answer::Unsat
+                || self.follows_by_lemmas(goal, chains)?)
         {
             return Ok(Verdict::Proved);
         }
@@ -126,6 +135,7 @@ impl<'s> Prover<'s> {
             match self.check(goal.path, &refutation, &[], Reach::Whole)? {
                 Answer::Unsat => Verdict::Proved,
                 Answer::Sat(_) => Verdict::CanBeFalse,
+                Answer::Unknown(_) if self.follows_by_lemmas(goal, chains)? => Verdict::Proved,
                 Answer::Unknown(_) => Verdict::Unknown,
             },
         )

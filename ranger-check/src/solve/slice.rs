@@ -45,6 +45,11 @@ impl Slicer {
         }
     }
 
+    /// Whether every fact of `earlier` is one of `later` too.
+    pub(super) fn leads_to(&self, earlier: PathId, later: PathId) -> bool {
+        earlier <= later && later <= self.subtree_ends[earlier.index()]
+    }
+
     /// Facts of `path`, the latest first.
     pub(super) fn slice(
         &self,
@@ -53,7 +58,7 @@ impl Slicer {
         path: PathId,
         about: &[Term],
     ) -> Vec<Term> {
-        let is_on_path = |&&id: &&PathId| id <= path && path <= self.subtree_ends[id.index()];
+        let is_on_path = |&&id: &&PathId| self.leads_to(id, path);
         let mut chosen: Set<_> = ledger.paths.ancestry(path).take(LATEST).collect();
         let mut relevant: Set<_> = about
             .iter()

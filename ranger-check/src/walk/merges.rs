@@ -90,7 +90,7 @@ impl<'p> Walker<'p> {
             .zip(values)
             .for_each(|(&phi, value)| self.define(phi, value));
         if !merge.outputs.is_empty() {
-            self.ledger.outline.merges.push(merge);
+            self.ledger.add_merge(merge);
         }
     }
 
