@@ -92,6 +92,9 @@ impl<'s> Prover<'s> {
                 .collect();
             let mut has_learnt = false;
             if !claims.is_empty() && !self.invariants.is_empty() {
+                for (site, known) in self.ledger.outline.sites.iter_mut().zip(&self.invariants) {
+                    site.verified.clone_from(known);
+                }
                 let proposed = guesses(
                     &mut self.ledger.terms,
                     &self.ledger.outline,

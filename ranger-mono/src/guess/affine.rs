@@ -12,10 +12,9 @@ use rustc_hash::FxBuildHasher;
 use super::context::{Context, Source};
 use super::formulas::replace;
 use super::quantity::Quantity;
-use super::{Site, TermSet};
+use super::{Effort, Site, TermSet};
 
-/// The cost of elimination is cubic in the number of quantities.
-const MOST_QUANTITIES: usize = 24;
+/// Bounds the work on a body with very many branches.
 const MOST_ROWS: usize = 256;
 
 /// One term for each quantity. Their combination must vanish.
@@ -28,13 +27,18 @@ pub(super) fn conserved(
     site: &Site,
     quantities: &[Quantity],
 ) -> Vec<Linear> {
-    let quantities = &quantities[..quantities.len().min(MOST_QUANTITIES)];
     if quantities.len() < 2 {
         return Vec::new();
     }
     let mut found = Vec::new();
     // A round may keep a combination by adding nothing to it, or by setting it up anew.
-    for relative_to in [|it: &Quantity| it.term, |it: &Quantity| it.entry] {
+    let baselines = [|it: &Quantity| it.term, |it: &Quantity| it.entry];
+    let tried = if context.effort == Effort::Monotone {
+        1
+    } else {
+        2
+    };
+    for relative_to in &baselines[..tried] {
         let rows = (0..site.inputs.len())
             .map(|edge| {
                 quantities

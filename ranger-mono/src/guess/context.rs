@@ -1,12 +1,13 @@
 //! An outline, indexed for the questions that guessing asks.
 
-use ranger_smt::{Term, Terms};
-use rustc_hash::FxHashMap;
+use ranger_smt::{Node, Term, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::formulas::{conjuncts, leaves, literals};
-use super::{Effort, Merge, Outline, Site, TermSet};
+use super::{Effort, Merge, Outline, Site, TermSet, relevance};
 
-/// How many facts are kept about one leaf. A length may occur in thousands.
+/// How many facts are looked at for one leaf. A length may occur in thousands.
 const MOST_FACTS: usize = 24;
 
 /// Where a variable gets its value.
@@ -20,90 +21,112 @@ pub(super) struct Context<'o> {
     pub(super) outline: &'o Outline,
     pub(super) effort: Effort,
     sources: FxHashMap<Term, Source<'o>>,
-    /// The literals and conjuncts of the facts, by each leaf in them. Empty at the least effort.
-    facts_by_leaf: FxHashMap<Term, TermSet>,
+    /// The element site that each leaf is read from.
+    containers: FxHashMap<Term, &'o Site>,
+    /// The positions of the facts that mention each leaf.
+    mentions: FxHashMap<Term, SmallVec<[usize; 4]>>,
+    /// The pure calls on each variable, such as its length.
+    properties: FxHashMap<Term, SmallVec<[Term; 2]>>,
+    /// The leaves that an unproved requirement may depend on.
+    relevant: FxHashSet<Term>,
 }
 
 impl<'o> Context<'o> {
-    pub(super) fn new(terms: &mut Terms, outline: &'o Outline, effort: Effort) -> Self {
-        let mut sources = FxHashMap::default();
-        for merge in &outline.merges {
-            sources.extend(
-                merge
-                    .outputs
-                    .iter()
-                    .map(|&output| (output, Source::Merge(merge))),
-            );
-        }
-        let sites = outline.sites.iter().enumerate();
-        for (position, site) in sites.filter(|(_, site)| site.entry.is_some()) {
-            sources.extend(
-                site.variables
-                    .iter()
-                    .map(|&it| (it, Source::Loop(position, site))),
-            );
-        }
+    pub(super) fn new(terms: &Terms, outline: &'o Outline, goals: &[Term], effort: Effort) -> Self {
         let mut context = Self {
             outline,
             effort,
-            sources,
-            facts_by_leaf: FxHashMap::default(),
+            sources: FxHashMap::default(),
+            containers: FxHashMap::default(),
+            mentions: FxHashMap::default(),
+            properties: FxHashMap::default(),
+            relevant: FxHashSet::default(),
         };
-        if effort >= Effort::Needs {
-            outline
-                .facts
-                .iter()
-                .for_each(|&fact| context.index_fact(terms, fact));
+        for merge in &outline.merges {
+            let outputs = merge.outputs.iter();
+            context
+                .sources
+                .extend(outputs.map(|&it| (it, Source::Merge(merge))));
         }
+        for (position, site) in outline.sites.iter().enumerate() {
+            let variables = site.variables.iter().filter(|_| site.entry.is_some());
+            context
+                .sources
+                .extend(variables.map(|&it| (it, Source::Loop(position, site))));
+            let read = site.reads.iter().flatten();
+            let read = read.filter(|&&value| terms.as_int(value).is_none());
+            context.containers.extend(read.map(|&value| (value, site)));
+        }
+        for (position, &fact) in outline.facts.iter().enumerate() {
+            for leaf in leaves(terms, fact) {
+                context.mentions.entry(leaf).or_default().push(position);
+                context.note_property(terms, leaf);
+            }
+        }
+        for leaf in goals.iter().flat_map(|&goal| leaves(terms, goal)) {
+            context.note_property(terms, leaf);
+        }
+        context.relevant = relevance::relevant(terms, &context, goals);
         context
     }
 
-    fn index_fact(&mut self, terms: &mut Terms, fact: Term) {
-        for part in conjuncts(terms, fact)
-            .into_iter()
-            .chain(literals(terms, fact))
-        {
-            for leaf in leaves(terms, part) {
-                let known = self.facts_by_leaf.entry(leaf).or_default();
-                if known.len() < MOST_FACTS {
-                    known.insert(part);
-                }
+    fn note_property(&mut self, terms: &Terms, leaf: Term) {
+        let Node::Apply(_, arguments) = terms.node(leaf) else {
+            return;
+        };
+        for &argument in arguments {
+            let known = self.properties.entry(argument).or_default();
+            if known.len() < 4 && !known.contains(&leaf) {
+                known.push(leaf);
             }
         }
-    }
-
-    /// The element sites that may pass values to this one or get them from it, the nearest first.
-    pub(super) fn related_sites(
-        &self,
-        position: usize,
-    ) -> impl Iterator<Item = &'o Site> + use<'o> {
-        let sites = &self.outline.sites;
-        let around = move |distance: usize| {
-            let before = position.checked_sub(distance + 1);
-            [Some(position + distance), before].into_iter().flatten()
-        };
-        let nearby = (0..sites.len())
-            .flat_map(around)
-            .filter_map(|it| sites.get(it));
-        nearby.filter(|site| site.entry.is_none())
     }
 
     pub(super) fn source(&self, variable: Term) -> Option<Source<'o>> {
         self.sources.get(&variable).copied()
     }
 
-    /// Facts that mention a leaf, on whatever path.
-    pub(super) fn facts_on(&self, leaf: Term) -> impl Iterator<Item = Term> + '_ {
-        self.facts_by_leaf.get(&leaf).into_iter().flatten().copied()
+    pub(super) fn container(&self, element: Term) -> Option<&'o Site> {
+        self.containers.get(&element).copied()
+    }
+
+    pub(super) fn mentions(&self, leaf: Term) -> &[usize] {
+        self.mentions.get(&leaf).map_or(&[], |found| found)
+    }
+
+    pub(super) fn properties(&self, object: Term) -> &[Term] {
+        self.properties.get(&object).map_or(&[], |found| found)
+    }
+
+    pub(super) fn is_relevant(&self, leaf: Term) -> bool {
+        self.relevant.contains(&leaf)
+    }
+
+    /// The conjuncts and literals that mention a leaf, in the first facts that do, on whatever path.
+    pub(super) fn facts_on(&self, terms: &mut Terms, leaf: Term) -> TermSet {
+        let mut found = TermSet::default();
+        for &position in self.mentions(leaf).iter().take(MOST_FACTS) {
+            let fact = self.outline.facts[position];
+            for part in conjuncts(terms, fact)
+                .into_iter()
+                .chain(literals(terms, fact))
+            {
+                if part == fact || leaves(terms, part).contains(&leaf) {
+                    found.insert(part);
+                }
+            }
+        }
+        found.truncate(MOST_FACTS);
+        found
     }
 
     /// The first facts that are assumed inside a loop.
-    pub(super) fn facts_inside(&self, site: &Site) -> impl Iterator<Item = Term> + 'o {
+    pub(super) fn facts_inside(&self, site: &Site) -> &'o [Term] {
         let inside = self
             .outline
             .facts
             .get(site.inside.clone())
             .unwrap_or_default();
-        inside.iter().take(4 * MOST_FACTS).copied()
+        &inside[..inside.len().min(4 * MOST_FACTS)]
     }
 }

@@ -4,10 +4,9 @@ use ircorne::Integer;
 use ranger_smt::{Linear, Node, Term, Terms};
 use smallvec::SmallVec;
 
-use super::TermSet;
-
 /// Guessing never looks at more of one formula than this.
 const MOST_LITERALS: usize = 64;
+const MOST_NODES: usize = 96;
 
 /// `term` with each of `keys` replaced by the value at the same position.
 pub(super) fn replace(terms: &mut Terms, term: Term, keys: &[Term], values: &[Term]) -> Term {
@@ -71,8 +70,18 @@ pub(super) fn inequalities(terms: &Terms, literal: Term) -> SmallVec<[Linear; 2]
     }
 }
 
-/// The variables and the nonlinear or uninterpreted parts of a formula, at any depth.
-pub(super) fn leaves(terms: &Terms, formula: Term) -> TermSet {
+/// The variables and the nonlinear or uninterpreted parts of a formula, those near its top first.
+pub(super) fn leaves(terms: &Terms, formula: Term) -> SmallVec<[Term; 8]> {
+    let mut reached: SmallVec<[Term; 16]> = smallvec::smallvec![formula];
+    let mut next = 0;
+    while let Some(&term) = reached.get(next) {
+        for child in terms.children(term).take(MOST_NODES - reached.len()) {
+            if !reached.contains(&child) {
+                reached.push(child);
+            }
+        }
+        next += 1;
+    }
     let is_leaf = |term: &Term| {
         matches!(
             terms.node(*term),
@@ -83,11 +92,23 @@ pub(super) fn leaves(terms: &Terms, formula: Term) -> TermSet {
                 | Node::Remainder(..)
         )
     };
-    terms
-        .subterms(&[formula], |_| true)
-        .into_iter()
-        .filter(is_leaf)
-        .collect()
+    reached.into_iter().filter(is_leaf).collect()
+}
+
+/// The constant that `form` is, if sums and products of a few such cannot overflow.
+pub(super) fn small_constant(form: &Linear) -> Option<i64> {
+    let constant = form
+        .constant()
+        .to_i64()
+        .filter(|_| form.leaves().is_empty());
+    constant.filter(|constant| constant.unsigned_abs() < 1 << 30)
+}
+
+/// `form` without one of its summands.
+pub(super) fn without(form: &Linear, leaf: Term) -> Linear {
+    let mut rest = form.clone();
+    rest.add_leaf(leaf, -form.coefficient(leaf));
+    rest
 }
 
 pub(super) fn shifted(form: &Linear, offset: i64) -> Linear {

@@ -9,7 +9,10 @@ mod elements;
 mod formulas;
 mod loops;
 mod needs;
+mod nonlinear;
 mod quantity;
+mod relevance;
+mod rounds;
 
 use std::ops::Range;
 
@@ -22,7 +25,7 @@ use context::Context;
 type TermSet = IndexSet<Term, FxBuildHasher>;
 
 /// Bounds the size of the queries that verify one site.
-const MOST_GUESSES: usize = 600;
+const MOST_GUESSES: usize = 256;
 
 /// The flow of one function, in terms. Variables are created in the order of the program.
 #[derive(Clone, Debug, Default)]
@@ -56,6 +59,8 @@ pub struct Site {
     pub inside: Range<usize>,
     /// What the candidate types say of the variables.
     pub candidates: Vec<Term>,
+    /// The guesses that are verified already. They suggest others, and are not proposed again.
+    pub verified: Vec<Term>,
 }
 
 /// The φs of one meeting of branches.
@@ -103,17 +108,17 @@ pub fn guesses(
     goals: &[Term],
     effort: Effort,
 ) -> Vec<Vec<Term>> {
-    let context = Context::new(terms, outline, effort);
+    let context = Context::new(terms, outline, goals, effort);
     let needs = needs::carry_back(terms, &context, goals);
-    let for_site = |(position, site): (usize, &Site)| {
-        let mut found = match site.entry {
-            Some(_) => loops::guesses(terms, &context, site, &needs.by_site[position]),
-            None => elements::guesses(terms, &context, position, &needs),
-        };
+    let mut found = vec![TermSet::default(); outline.sites.len()];
+    loops::guess(terms, &context, &needs, &mut found);
+    elements::guess(terms, &context, &needs, &mut found);
+    let finish = |(site, mut found): (&Site, TermSet)| {
         found.retain(|&guess| guess != Term::TRUE && site.can_mention(terms, guess));
-        found.into_iter().take(MOST_GUESSES).collect()
+        let new = found.into_iter().filter(|it| !site.verified.contains(it));
+        new.take(MOST_GUESSES).collect()
     };
-    outline.sites.iter().enumerate().map(for_site).collect()
+    outline.sites.iter().zip(found).map(finish).collect()
 }
 
 impl Site {
@@ -125,6 +130,11 @@ impl Site {
     /// `term` with the site's variables replaced by `values`.
     pub fn apply(&self, terms: &mut Terms, term: Term, values: &[Term]) -> Term {
         formulas::replace(terms, term, &self.variables, values)
+    }
+
+    /// What `term` is when the loop is entered.
+    fn on_entry(&self, terms: &mut Terms, term: Term) -> Term {
+        self.apply(terms, term, self.entry.as_deref().unwrap_or_default())
     }
 
     /// Whether `term` was fixed before the site.

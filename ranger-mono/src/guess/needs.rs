@@ -4,16 +4,23 @@
 //! over, and each site that the need passes keeps a copy.
 
 use std::collections::VecDeque;
+use std::rc::Rc;
 
-use ranger_smt::{Term, Terms};
+use ranger_smt::{Linear, Node, Term, Terms};
 use rustc_hash::FxHashMap;
 
 use super::context::{Context, Source};
 use super::formulas::{abduce, conjuncts, inequalities, leaves, literals, replace};
+use super::nonlinear::{eliminate, nonlinear_part};
 use super::{Effort, Site, TermSet};
 
 /// How many needs one site keeps.
-const MOST_NEEDS: usize = 48;
+const MOST_NEEDS: usize = 32;
+/// A derived need with more summands or greater coefficients is hardly a reason that anyone gives.
+const MOST_SUMMANDS: usize = 5;
+const MOST_COEFFICIENT_BITS: u64 = 9;
+/// How many back edges, stores or guards of one site a need is taken through.
+const MOST_EDGES: usize = 8;
 
 /// How often a need may be combined with a fact or taken around a loop. Each detour weakens the
 /// reason to believe it, and they could go on for ever.
@@ -21,60 +28,58 @@ const DETOURS: u8 = 3;
 
 #[derive(Default)]
 pub(super) struct Needs {
-    /// For each loop, the needs that are in scope at its head.
-    pub(super) by_site: Vec<TermSet>,
-    /// Every need on the way, by each leaf in it.
-    pub(super) by_leaf: FxHashMap<Term, TermSet>,
+    /// For each loop, the needs that are in scope at its head and linear in its variables.
+    pub(super) linear: Vec<TermSet>,
+    /// For each loop, the other needs that reach its head without a detour.
+    pub(super) nonlinear: Vec<TermSet>,
+    /// The needs of each value that is read from a container.
+    pub(super) of_elements: FxHashMap<Term, TermSet>,
 }
 
 struct Search<'s> {
     terms: &'s mut Terms,
     context: &'s Context<'s>,
-    /// The element sites whose reads yield each leaf.
-    readers: FxHashMap<Term, &'s Site>,
+    most_detours: u8,
+    facts: FxHashMap<Term, Rc<TermSet>>,
     seen: TermSet,
-    pending: VecDeque<(Term, u8)>,
+    /// For each number of detours, the needs that have taken so many.
+    pending: [VecDeque<Term>; DETOURS as usize + 1],
     needs: Needs,
 }
 
 pub(super) fn carry_back(terms: &mut Terms, context: &Context, goals: &[Term]) -> Needs {
-    let sites = &context.outline.sites;
+    let outline = context.outline;
+    let none = vec![TermSet::default(); outline.sites.len()];
     let needs = Needs {
-        by_site: vec![TermSet::default(); sites.len()],
+        linear: none.clone(),
+        nonlinear: none,
         ..Needs::default()
     };
-    if context.effort < Effort::Needs {
-        return needs;
-    }
-    let readers = (sites.iter())
-        .flat_map(|site| {
-            site.reads
-                .iter()
-                .filter_map(move |read| Some((*read.first()?, site)))
-        })
-        .collect();
-    let (seen, pending) = Default::default();
+    let most_detours = match context.effort {
+        Effort::Monotone => return needs,
+        Effort::Needs => 1,
+        _ => DETOURS,
+    };
+    let (facts, seen, pending) = Default::default();
     let mut search = Search {
         terms,
         context,
-        readers,
+        most_detours,
+        facts,
         seen,
         pending,
         needs,
     };
-    let detours = if context.effort == Effort::Needs {
-        1
-    } else {
-        DETOURS
-    };
     for &goal in goals {
-        search.add_literals(goal, detours);
+        search.add_literals(goal, 0);
         conjuncts(search.terms, goal)
             .into_iter()
             .for_each(|part| search.add(part, 0));
     }
-    for _ in 0..400 + 100 * sites.len() + 8 * goals.len() + 4 * context.outline.merges.len() {
-        let Some((need, detours)) = search.pending.pop_front() else {
+    for _ in 0..200 + 40 * outline.sites.len() + 8 * goals.len() + 4 * outline.merges.len() {
+        let mut queues = (0..).zip(&mut search.pending);
+        let Some((need, detours)) = queues.find_map(|(it, queue)| Some((queue.pop_front()?, it)))
+        else {
             break;
         };
         search.step_back(need, detours);
@@ -90,8 +95,19 @@ impl Search<'_> {
     }
 
     fn add(&mut self, need: Term, detours: u8) {
-        if self.terms.newest_variable(need).is_some() && self.seen.insert(need) {
-            self.pending.push_back((need, detours));
+        let is_plain = |form: &Linear| {
+            form.leaves().len() <= MOST_SUMMANDS
+                && form
+                    .leaves()
+                    .iter()
+                    .all(|it| it.1.bits() <= MOST_COEFFICIENT_BITS)
+        };
+        if detours <= self.most_detours
+            && self.terms.newest_variable(need).is_some()
+            && (detours == 0 || inequalities(self.terms, need).iter().all(is_plain))
+            && self.seen.insert(need)
+        {
+            self.pending[usize::from(detours)].push_back(need);
         }
     }
 
@@ -99,63 +115,93 @@ impl Search<'_> {
         let Some(newest) = self.terms.newest_variable(need) else {
             return;
         };
-        let leaves = leaves(self.terms, need);
-        for &leaf in &leaves {
-            let known = self.needs.by_leaf.entry(leaf).or_default();
-            if known.len() < MOST_NEEDS {
-                known.insert(need);
-            }
+        let source = self.context.source(newest);
+        let oldest = match source {
+            Some(Source::Loop(_, site)) => site.variables.first().copied().unwrap_or(newest),
+            _ => newest,
+        };
+        let nonlinear = nonlinear_part(self.terms, need, oldest);
+        if let Some(part) = nonlinear {
+            eliminate(self.terms, need, part)
+                .into_iter()
+                .for_each(|it| self.add(it, detours));
         }
-        match self.context.source(newest) {
+        match source {
+            _ if nonlinear.is_some() && detours > 0 => return,
             Some(Source::Merge(merge)) => {
                 for arm in &merge.arms {
                     let on_arm = replace(self.terms, need, &merge.outputs, arm);
                     self.add_literals(on_arm, detours);
                 }
             }
-            Some(Source::Loop(position, site)) => self.through_loop(position, site, need, detours),
-            None => {}
-        }
-        let Some(detours) = detours.checked_sub(1) else {
-            return;
-        };
-        for leaf in leaves {
-            if let Some(site) = self.readers.get(&leaf) {
-                for stored in site.inputs.iter().filter_map(|input| input.first()).take(8) {
-                    let of_stored = replace(self.terms, need, &[leaf], &[*stored]);
-                    self.add_literals(of_stored, detours);
+            Some(Source::Loop(position, site)) if nonlinear.is_some() => {
+                if keep(&mut self.needs.nonlinear[position], need) {
+                    let on_entry = site.on_entry(self.terms, need);
+                    self.add_literals(on_entry, detours);
                 }
             }
-            self.through_facts(need, leaf, detours);
+            Some(Source::Loop(position, site)) => {
+                if !keep(&mut self.needs.linear[position], need) {
+                    return;
+                }
+                self.through_loop(site, need, detours);
+            }
+            None => {}
+        }
+        for leaf in leaves(self.terms, need) {
+            self.through_container(need, leaf, detours);
+            if detours < self.most_detours {
+                self.through_facts(need, leaf, detours + 1);
+            }
         }
     }
 
     /// A need at a loop's head is needed on entry and on each back edge.
-    fn through_loop(&mut self, position: usize, site: &Site, need: Term, detours: u8) {
-        if self.needs.by_site[position].len() >= MOST_NEEDS {
+    fn through_loop(&mut self, site: &Site, need: Term, detours: u8) {
+        let on_entry = site.on_entry(self.terms, need);
+        self.add_literals(on_entry, detours);
+        if detours == self.most_detours {
             return;
         }
-        self.needs.by_site[position].insert(need);
-        if let Some(entry) = &site.entry {
-            let on_entry = site.apply(self.terms, need, entry);
-            self.add_literals(on_entry, detours);
-        }
-        let Some(detours) = detours.checked_sub(1) else {
-            return;
-        };
-        for &guard in &site.guards {
+        for &guard in site.guards.iter().take(MOST_EDGES) {
             for known in literals(self.terms, guard) {
-                self.abduce_from(need, known, None, detours);
+                self.abduce_from(need, known, None, detours + 1);
             }
         }
-        for input in site.inputs.iter().take(8) {
+        for &known in site.verified.iter().take(MOST_EDGES) {
+            if matches!(self.terms.node(known), Node::Zero(_)) {
+                self.abduce_from(need, known, None, detours + 1);
+            }
+        }
+        for input in site.inputs.iter().take(MOST_EDGES) {
             let after_round = site.apply(self.terms, need, input);
             // A need that only shifts by the loop's own step says nothing new.
-            if !site.can_mention(self.terms, after_round)
-                || leaves(self.terms, after_round) != leaves(self.terms, need)
-            {
-                self.add_literals(after_round, detours);
+            if leaves(self.terms, after_round) != leaves(self.terms, need) {
+                self.add_literals(after_round, detours + 1);
+                // The need itself may be assumed, which leaves what it asks of the step.
+                self.abduce_from(after_round, need, None, detours + 1);
             }
+        }
+    }
+
+    /// What is needed of an element is needed of all that is stored.
+    fn through_container(&mut self, need: Term, element: Term, detours: u8) {
+        let Some(site) = self.context.container(element) else {
+            return;
+        };
+        if !keep(self.needs.of_elements.entry(element).or_default(), need) {
+            return;
+        }
+        for &stored in site
+            .inputs
+            .iter()
+            .filter_map(|input| input.first())
+            .take(MOST_EDGES)
+        {
+            let of_stored = replace(self.terms, need, &[element], &[stored]);
+            // To pass an element on as it is takes no detour.
+            let is_passed_on = self.context.container(stored).is_some();
+            self.add_literals(of_stored, detours + u8::from(!is_passed_on));
         }
     }
 
@@ -163,12 +209,22 @@ impl Search<'_> {
     fn through_facts(&mut self, need: Term, leaf: Term, detours: u8) {
         let newest = self.terms.newest_variable(need);
         let is_merged = matches!(self.context.source(leaf), Some(Source::Merge(_)));
-        let is_newest = self.terms.newest_variable(leaf) == newest;
-        if is_merged || (!is_newest && self.context.effort == Effort::Needs) {
+        let is_summand = |form: &Linear| !form.coefficient(leaf).is_zero();
+        if is_merged || !inequalities(self.terms, need).iter().any(is_summand) {
             return;
         }
-        for fact in self.context.facts_on(leaf) {
-            if fact != need && self.terms.newest_variable(fact) <= newest {
+        let facts = self
+            .facts
+            .entry(leaf)
+            .or_insert_with(|| self.context.facts_on(self.terms, leaf).into());
+        let is_newest = self.terms.newest_variable(leaf) == newest;
+        for &fact in Rc::clone(facts).iter() {
+            // At first, an older value only gives way to what it is defined or declared by.
+            let reach = match self.context.effort {
+                Effort::Needs if !is_newest => self.terms.newest_variable(leaf),
+                _ => newest,
+            };
+            if fact != need && self.terms.newest_variable(fact) <= reach {
                 self.abduce_from(need, fact, Some(leaf), detours);
             }
         }
@@ -188,4 +244,9 @@ impl Search<'_> {
             }
         }
     }
+}
+
+/// Adds a need to a set if there is room.
+fn keep(needs: &mut TermSet, need: Term) -> bool {
+    needs.len() < MOST_NEEDS && needs.insert(need)
 }

@@ -1,0 +1,111 @@
+//! Finds the values that unproved requirements may depend on. No guess is made about the others.
+
+use ranger_smt::{Term, Terms};
+use rustc_hash::FxHashSet;
+
+use super::context::{Context, Source};
+use super::formulas::leaves;
+use super::{Effort, Site};
+
+/// A fixed value with more mentions than this would tie all loops of a long function together.
+const MOST_MENTIONS: usize = 48;
+
+/// How many of the facts before a requirement are taken for the conditions that it stands under.
+const CONDITIONS: usize = 8;
+
+struct Search<'s> {
+    terms: &'s Terms,
+    context: &'s Context<'s>,
+    found: FxHashSet<Term>,
+    pending: Vec<Term>,
+    is_fact_seen: Vec<bool>,
+}
+
+/// The leaves of the goals, and all that flows into them or shares a fact with them.
+pub(super) fn relevant(terms: &Terms, context: &Context, goals: &[Term]) -> FxHashSet<Term> {
+    let facts = &context.outline.facts;
+    let mut search = Search {
+        terms,
+        context,
+        found: FxHashSet::default(),
+        pending: Vec::new(),
+        is_fact_seen: vec![false; facts.len()],
+    };
+    goals.iter().for_each(|&goal| search.add(goal));
+    if context.effort >= Effort::Relations {
+        // A requirement is assumed once it is stated, which tells where it stands.
+        let goals: FxHashSet<_> = goals.iter().collect();
+        for position in (0..facts.len()).filter(|&it| goals.contains(&facts[it])) {
+            (position.saturating_sub(CONDITIONS)..position).for_each(|it| search.add_fact(it));
+        }
+    }
+    while let Some(leaf) = search.pending.pop() {
+        search.follow(leaf);
+    }
+    search.found
+}
+
+impl Search<'_> {
+    fn add(&mut self, term: Term) {
+        for leaf in leaves(self.terms, term) {
+            if self.found.insert(leaf) {
+                self.pending.push(leaf);
+            }
+        }
+    }
+
+    fn add_fact(&mut self, position: usize) {
+        if !std::mem::replace(&mut self.is_fact_seen[position], true) {
+            self.add(self.context.outline.facts[position]);
+        }
+    }
+
+    fn follow(&mut self, leaf: Term) {
+        let context = self.context;
+        let source = context.source(leaf);
+        match source {
+            Some(Source::Merge(merge)) => self.add_inputs(leaf, &merge.outputs, &merge.arms),
+            Some(Source::Loop(_, site)) => self.follow_loop(leaf, site),
+            None => {}
+        }
+        if let Some(site) = context.container(leaf)
+            && site
+                .variables
+                .first()
+                .is_some_and(|&it| self.found.insert(it))
+        {
+            site.inputs.iter().flatten().for_each(|&it| self.add(it));
+        }
+        let mentions = context.mentions(leaf);
+        if source.is_some() || mentions.len() <= MOST_MENTIONS || context.effort == Effort::Monotone
+        {
+            mentions.iter().for_each(|&it| self.add_fact(it));
+        }
+    }
+
+    fn follow_loop(&mut self, variable: Term, site: &Site) {
+        self.add_inputs(variable, &site.variables, site.entry.as_slice());
+        self.add_inputs(variable, &site.variables, &site.inputs);
+        site.guards
+            .iter()
+            .take(CONDITIONS)
+            .for_each(|&guard| self.add(guard));
+        if self.context.effort >= Effort::Relations {
+            // A flag or a count that is tested somewhere may tell something of this variable.
+            for &other in site.variables.iter().take(MOST_MENTIONS) {
+                if !self.context.mentions(other).is_empty() {
+                    self.add(other);
+                }
+            }
+        }
+    }
+
+    fn add_inputs(&mut self, variable: Term, variables: &[Term], edges: &[Vec<Term>]) {
+        if let Some(position) = variables.iter().position(|&it| it == variable) {
+            edges
+                .iter()
+                .filter_map(|edge| edge.get(position))
+                .for_each(|&it| self.add(it));
+        }
+    }
+}
