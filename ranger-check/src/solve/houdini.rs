@@ -25,6 +25,8 @@ impl Prover<'_> {
         proposed: Vec<Vec<Term>>,
         reach: Reach,
     ) -> Result<bool, Failure> {
+        #[cfg(test)]
+        let proposed = super::wrong_guesses::add_to(proposed, self.ledger);
         let verified: Vec<_> = self.invariants.iter().map(Vec::len).collect();
         let sites = self.ledger.outline.sites.iter();
         for ((site, known), proposed) in sites.zip(&mut self.invariants).zip(proposed) {

@@ -8,6 +8,8 @@ mod ledger;
 mod paths;
 mod query;
 mod slice;
+#[cfg(test)]
+mod wrong_guesses;
 
 use ranger_mono::guess::{Effort, guesses};
 use ranger_smt::{Answer, Solver, Term};

@@ -5,6 +5,7 @@
 
 use indexmap::IndexSet;
 use ircorne::TypeId;
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{Ty, Typing};
@@ -14,17 +15,16 @@ use crate::index::Member;
 #[derive(Clone, Default)]
 pub(crate) struct Tests {
     passed: Vec<TypeId>,
-    failed: Vec<TypeId>,
+    failed: FxHashSet<TypeId>,
 }
 
 impl Tests {
     pub(crate) fn add(&mut self, tested: TypeId, outcome: bool) {
         if outcome {
-            &mut self.passed
+            self.passed.push(tested);
         } else {
-            &mut self.failed
+            self.failed.insert(tested);
         }
-        .push(tested);
     }
 }
 
@@ -109,10 +109,9 @@ impl<'p> Typing<'p> {
     fn is_ruled_out(&self, heads: &[TypeId], tests: &Tests) -> bool {
         let hierarchy = &self.index.hierarchy;
         heads.iter().any(|&head| {
-            tests
-                .failed
-                .iter()
-                .any(|&failed| hierarchy.extends(head, failed))
+            hierarchy
+                .ancestors(head)
+                .any(|it| tests.failed.contains(&it))
                 || (!hierarchy.is_abstract(head)
                     && tests
                         .passed

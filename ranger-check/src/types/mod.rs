@@ -27,7 +27,7 @@ pub(crate) use variance::misuses;
 use crate::index::Index;
 
 /// The work that one declaration may take, in steps over types and expressions.
-const FUEL: u64 = 2_000_000;
+const FUEL: u64 = 400_000;
 
 /// How much stack the recursion over types may take. Subtyping need not end where a type extends
 /// a larger instance of itself, and would run out of stack before it ran out of fuel.

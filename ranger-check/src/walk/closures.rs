@@ -12,6 +12,9 @@ use crate::{codes, explain};
 /// How many φs and named terms a summary may unfold.
 const MOST_UNFOLDINGS: usize = 64;
 
+/// How many terms a summary may have. A closure that calls another twice doubles its summary.
+const LARGEST_SUMMARY: usize = 512;
+
 /// What a pure closure literal returns, as terms over its parameters.
 pub(super) struct Summary {
     /// The payload and the tag of each parameter.
@@ -71,6 +74,9 @@ impl<'p> Walker<'p> {
                     .collect(),
             );
             for _ in 0..MOST_UNFOLDINGS {
+                if self.ledger.terms.subterms(&[term], |_| true).len() > LARGEST_SUMMARY {
+                    break;
+                }
                 let newest = self.ledger.terms.newest_variable(term);
                 let Some(local) = newest.filter(|it| it.index() >= first_local) else {
                     return Some(term);
