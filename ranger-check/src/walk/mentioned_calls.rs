@@ -1,6 +1,6 @@
 //! Calls inside types, and how much of their result types can be believed.
 
-use ircorne::{Callee, Expr, Function, FunctionId, Implementation, Type};
+use ircorne::{Callee, Expr, FunctionId, Implementation, Type};
 use ranger_smt::{Linear, Node, Term};
 
 use super::mentions::Operand;
@@ -165,15 +165,15 @@ impl<'p> Walker<'p> {
             ..self.pure_result(id, &values, &result)
         };
         let is_abstract = function.implementation == Implementation::Abstract;
-        if !is_abstract {
-            self.believe_class(function, &value, &values);
-        }
+        let names_a_class = !is_abstract && matches!(function.result, Type::Declared { .. });
         let trusted =
             self.typing.index.mentions.trusts_result(id) && (self.trusts_overrides || !is_abstract);
-        if scope.is_checking || (trusted && result.is_refined()) {
+        if scope.is_checking || names_a_class || (trusted && result.is_refined()) {
             self.one_mention_deeper(|walker| {
                 let allowed = walker.requirements_of_mention(id, operands, &scopes, &env, scope);
-                if trusted {
+                if names_a_class {
+                    walker.supposing(allowed, |walker| walker.believe_class(&value));
+                } else if trusted {
                     walker.supposing(allowed, |walker| walker.believe_result(id, &value, &env));
                 }
             });
@@ -238,17 +238,12 @@ impl<'p> Walker<'p> {
         self.ledger.terms.all(parts)
     }
 
-    /// Assumes the class that a function with a body declares for its result, if there is one.
-    fn believe_class(&mut self, function: &'p Function, value: &Val<'p>, operands: &[Val<'p>]) {
-        let Type::Declared { id, .. } = function.result else {
-            return;
-        };
-        let has_class = self.has_class(value, id);
-        let is_called = function
-            .owner
-            .map_or(Term::TRUE, |owner| self.is_instance(&operands[0], owner));
-        if has_class != Term::FALSE {
-            self.supposing(is_called, |walker| walker.learn(has_class));
+    /// Assumes the class that a mentioned call declares for its result, unless it has no cases.
+    fn believe_class(&mut self, value: &Val<'p>) {
+        if let Ty::Declared(id, _) = value.ty
+            && self.has_class(value, id) != Term::FALSE
+        {
+            self.learn_class(value);
         }
     }
 

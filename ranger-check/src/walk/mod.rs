@@ -113,7 +113,7 @@ pub(crate) struct Walker<'p> {
     spreads: FxHashMap<Term, merges::Spread>,
     /// The immutable fields of the objects that this body creates, by the term that reads them.
     known_fields: FxHashMap<Term, (Term, Term)>,
-    /// The fields that have their types, though their objects are still under construction.
+    /// The fields that have their types, though their object is still under construction.
     checked_fields: FxHashSet<(Term, FieldId)>,
     summaries: FxHashMap<Term, closures::Summary>,
     /// The site of each refinement that is left to inference, by the address of its type.

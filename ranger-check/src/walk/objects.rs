@@ -85,6 +85,7 @@ impl<'p> Walker<'p> {
             self.require_type(subject, &ty, Role::Field(self.field(field)));
             self.checked_fields.insert((object.payload, field));
         }
+        self.checked_fields.clear();
         Some(object)
     }
 
