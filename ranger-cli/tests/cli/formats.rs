@@ -5,20 +5,25 @@ use serde_json::{Value, json};
 use crate::support::{FAULTY, Project, Run, SAFE};
 
 #[test]
-fn an_error_points_into_the_prelude() {
-    insta::assert_snapshot!(Project::of(FAULTY).run("check main.lic").exits(1).stdout);
+fn the_layout_of_labels_in_one_file_and_in_two() {
+    let project = Project::new(&[
+        (
+            "a.lic",
+            "fn twice(x: Int) -> Int {\n\tval x = 2;\n\treturn x;\n}\n",
+        ),
+        ("b.lic", "// Again.\nfn twice() {}\n"),
+    ]);
+    insta::assert_snapshot!(project.run("check a.lic b.lic").exits(1).stdout);
 }
 
 #[test]
-fn an_error_points_into_another_file() {
-    let project = Project::new(&[
-        ("month.lic", "fn daysIn(month: [1 .. 12]) -> Int = 30\n"),
-        (
-            "main.lic",
-            "fn next(month: [1 .. 12]) -> Int {\n\treturn daysIn(month + 1);\n}\n",
-        ),
-    ]);
-    insta::assert_snapshot!(project.run("check main.lic month.lic").exits(1).stdout);
+fn an_error_shows_the_declaration_values_and_help() {
+    let run = Project::of(FAULTY).run("check main.lic").exits(1);
+    run.prints("--> main.lic:4:")
+        .prints("::: <prelude>:")
+        .prints("fn at(this, i: [0 ..< this.length()])")
+        .prints("= note: values that the checker could not rule out: ")
+        .prints("\nhelp: ");
 }
 
 #[test]
