@@ -1,14 +1,14 @@
 //! Takes one function or one declaration through all phases.
 
 use ircorne::{Diagnostic, FlatForms, FunctionId, Origin};
-use ranger_smt::Solver;
+use ranger_smt::{Answer, Solver, Term};
 
 use crate::explain::Explainer;
 use crate::index::Index;
-use crate::solve::{Ledger, Prover};
+use crate::solve::{Ledger, Prover, Reach};
 use crate::timing::{Phase, Timing};
 use crate::types::Typing;
-use crate::walk::{Analysed, Role, Walker};
+use crate::walk::{Analysed, Doomed, Obligation, Role, Walker};
 use crate::{Failure, FunctionReport, Options, Requirement, Verdict, codes, shapes};
 
 /// What one thread needs to check units one after another.
@@ -20,6 +20,7 @@ pub(crate) struct Checker<'c> {
 }
 
 /// What is to be checked.
+#[derive(Clone, Copy)]
 struct Unit<'u, 'p> {
     origin: Origin,
     /// The names of the first values.
@@ -27,7 +28,12 @@ struct Unit<'u, 'p> {
     analysed: Option<Analysed<'p>>,
     typing: &'u dyn Fn() -> Typing<'p>,
     walk: &'u dyn Fn(&mut Walker<'p>),
+    /// The requirements that are known never to hold, and so are not assumed.
+    doomed: &'u [Doomed],
 }
+
+/// Each requirement that never holds takes one more walk, to find the errors behind it.
+const MOST_DOOMED: usize = 4;
 
 impl Checker<'_> {
     pub(crate) fn function(&mut self, id: FunctionId) -> Result<FunctionReport, Failure> {
@@ -78,6 +84,7 @@ impl Checker<'_> {
             analysed,
             typing: &typing,
             walk: &|walker| walker.function(function),
+            doomed: &[],
         };
         self.check(&unit, report)
     }
@@ -96,6 +103,7 @@ impl Checker<'_> {
             analysed: None,
             typing,
             walk,
+            doomed: &[],
         };
         Ok(self
             .check(&unit, FunctionReport::new(FunctionId::new(0)))?
@@ -105,6 +113,7 @@ impl Checker<'_> {
     fn walk<'p>(&self, unit: &Unit<'_, 'p>, twins_apart: bool) -> Walker<'p> {
         let mut walker = Walker::new((unit.typing)(), unit.analysed, self.options.overflow);
         walker.origin = unit.origin;
+        walker.doomed = unit.doomed.to_vec();
         walker.twins.kept_apart = twins_apart;
         (unit.walk)(&mut walker);
         if walker.twins.were_confused() {
@@ -137,6 +146,13 @@ impl Checker<'_> {
             .collect();
         let mut prover = Prover::new(&mut ledger, &mut *self.solver, &self.options.progress);
         let verdicts = prover.decide(&goals, &mut self.timing)?;
+        if unit.doomed.len() < MOST_DOOMED {
+            let found = newly_doomed(&mut prover, &obligations, &verdicts, unit.doomed)?;
+            if !found.is_empty() {
+                let doomed = &[unit.doomed, &found].concat();
+                return self.check(&Unit { doomed, ..*unit }, report);
+            }
+        }
 
         report.diagnostics = std::mem::take(&mut record.diagnostics);
         report.casts = std::mem::take(&mut record.casts);
@@ -157,13 +173,12 @@ impl Checker<'_> {
         );
         for (obligation, &verdict) in obligations.iter().zip(&verdicts) {
             if verdict != Verdict::Proved {
-                let is_secondary = matches!(obligation.role, Role::Variable);
-                let list = if is_secondary {
-                    &mut afterthoughts
-                } else {
-                    &mut report.diagnostics
-                };
-                list.push(explainer.failure(obligation, verdict)?);
+                explainer.report(
+                    obligation,
+                    verdict,
+                    &mut report.diagnostics,
+                    &mut afterthoughts,
+                )?;
             }
             report
                 .requirements
@@ -195,6 +210,35 @@ impl Checker<'_> {
         self.timing.end(Phase::Report);
         Ok(report)
     }
+}
+
+/// The requirements that hold on no run, so that assuming them has proved what follows.
+fn newly_doomed(
+    prover: &mut Prover,
+    obligations: &[Obligation],
+    verdicts: &[Verdict],
+    known: &[Doomed],
+) -> Result<Vec<Doomed>, Failure> {
+    let mut found = Vec::new();
+    let but_last = obligations.iter().take(obligations.len().saturating_sub(1));
+    for (obligation, _) in but_last
+        .zip(verdicts)
+        .filter(|it| *it.1 == Verdict::CanBeFalse)
+    {
+        let (goal, value) = (
+            obligation.goal,
+            obligation.subject.as_ref().and_then(|it| it.id),
+        );
+        let doomed = obligation.point.map(|point| (point, value));
+        // A result that overflows would make all that is computed from it overflow too.
+        let may_hide = goal.claim != Term::FALSE && !matches!(obligation.role, Role::Overflow);
+        if let Some(doomed) = doomed.filter(|it| may_hide && !known.contains(it))
+            && prover.check(goal.path, &[goal.claim], &[], Reach::Nearby)? == Answer::Unsat
+        {
+            found.push(doomed);
+        }
+    }
+    Ok(found)
 }
 
 /// An annotation is checked at each assignment, and a loop's steps at each `continue`.

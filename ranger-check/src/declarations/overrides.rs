@@ -278,11 +278,9 @@ impl<'p> Override<'p> {
                     "its parameter `{}` is `{ty}`, not `{before}`",
                     parameter.name
                 );
-                walker.report(Diagnostic::new(
-                    &codes::INVALID_OVERRIDE,
-                    self.origin,
-                    self.message(&fault),
-                ));
+                let diagnostic =
+                    Diagnostic::new(&codes::INVALID_OVERRIDE, self.origin, self.message(&fault));
+                walker.report(diagnostic.with_label(original.origin, "the overridden parameter"));
                 return false;
             }
             let value = walker.value(ValueId::new(position));

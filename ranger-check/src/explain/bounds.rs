@@ -2,6 +2,7 @@
 
 use indexmap::IndexSet;
 use ircorne::{Integer, Type};
+use ranger_mono::guess::Site;
 use ranger_smt::{Answer, Linear, Node, Sort, Term, Terms};
 use rustc_hash::FxBuildHasher;
 
@@ -217,12 +218,12 @@ impl Explainer<'_, '_> {
         related.sort_unstable();
         related.extend(differences.into_iter().map(|it| self.terms_mut().sum(it)));
         let scene = self.scene(setting.place);
+        let text = |term| scene.expression(term).map(|it| scene.text(&it));
         let is_usable = |&base: &Term| {
             scene.is_number(base)
                 && !scene.reads_nullable(base)
-                && scene
-                    .expression(base)
-                    .is_some_and(|it| scene.is_writable(&it))
+                && scene.can_write(base)
+                && text(base) != text(number)
         };
         hints.bases = related
             .into_iter()
@@ -246,7 +247,8 @@ impl Explainer<'_, '_> {
             .filter_map(|&it| terms.newest_variable(it))
             .max();
         let sites = &ledger.outline.sites;
-        let begun = sites.partition_point(|it| it.variables.first().copied() <= newest);
+        let has_begun = |site: &Site| site.variables.first().is_some_and(|&it| Some(it) <= newest);
+        let begun = sites.iter().rposition(has_begun).map_or(0, |it| it + 1);
         let invariants = self.prover.invariants[..begun].iter().rev().flatten();
         facts.extend(invariants.take(FACTS_SEARCHED));
         let mut budget = 16 * FACTS_SEARCHED;

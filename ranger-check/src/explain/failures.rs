@@ -1,49 +1,99 @@
 //! The error for a requirement that is not proved.
 
-use ircorne::{Code, Diagnostic};
-use ranger_smt::{Answer, Term};
+use ircorne::{BinaryOp, Diagnostic, Expr, Type, ValueId};
+use ranger_smt::Term;
 
 use super::Explainer;
-use crate::solve::Reach;
-use crate::types::{Kind, Ty};
-use crate::walk::{Obligation, Role, Subject};
+use super::case::{Bound, Case, Clause, ClauseKind, Fault, listed};
+use super::repeats::add_repeat;
+use super::syntax::conjuncts;
+use crate::types::{Env, Ty};
+use crate::walk::{Obligation, Role};
 use crate::{Failure, Verdict, codes};
 
+/// How many errors of one function get what is known, a counterexample and suggestions.
+const MOST_DETAILED: usize = 16;
+
 impl<'p> Explainer<'_, 'p> {
-    pub(crate) fn failure(
+    /// Adds the error for a requirement, or else a label to the one that has the same cause.
+    ///
+    /// One that is likely to follow from another error goes among the `afterthoughts`.
+    pub(crate) fn report(
         &mut self,
         obligation: &Obligation<'p>,
         verdict: Verdict,
+        diagnostics: &mut Vec<Diagnostic>,
+        afterthoughts: &mut Vec<Diagnostic>,
+    ) -> Result<(), Failure> {
+        self.typing().refuel_for(1);
+        self.earlier_values.take();
+        let is_secondary =
+            matches!(obligation.role, Role::Variable) || self.follows_from_error(obligation);
+        if is_secondary && diagnostics.iter().any(Diagnostic::is_error) {
+            return Ok(());
+        }
+        let case = self.case(obligation);
+        let fault = self.fault(&case)?;
+        let list = if is_secondary {
+            afterthoughts
+        } else {
+            diagnostics
+        };
+        if !is_secondary && let Some(earlier) = self.earlier_error(&case, &fault, list.len())? {
+            add_repeat(&mut list[earlier], obligation);
+        } else {
+            list.push(self.diagnostic(&case, &fault, verdict, list.len() < MOST_DETAILED)?);
+        }
+        Ok(())
+    }
+
+    fn diagnostic(
+        &mut self,
+        case: &Case<'_, 'p>,
+        fault: &Fault,
+        verdict: Verdict,
+        is_detailed: bool,
     ) -> Result<Diagnostic, Failure> {
-        let subject = obligation.subject.as_ref();
-        let setting = self.setting(obligation);
-        let text = subject
-            .and_then(|it| self.scene(setting.place).value_text(it.id?))
-            .map_or("this value".into(), |it| format!("`{it}`"));
-        let expected = obligation
-            .expected
-            .as_ref()
-            .map(|ty| self.type_text(ty, &setting))
-            .transpose()?
-            .unwrap_or_default();
-        let (code, message) = match (&obligation.role, subject, &obligation.expected) {
-            (Role::Divisor, ..) => (
-                &codes::DIVISION_BY_ZERO,
-                format!("the divisor {text} may be zero"),
-            ),
-            (Role::Overflow, ..) => {
-                let width = self.options.overflow.map_or("", |it| it.name());
-                (&codes::OVERFLOW, format!("{text} may not fit `{width}`"))
+        let mut diagnostic = Diagnostic::new(fault.code, case.obligation.origin, &fault.message);
+        diagnostic.notes.clone_from(&fault.notes);
+        if verdict == Verdict::Unknown {
+            diagnostic.notes.push(GAVE_UP.into());
+            if self.options.backend.may_gain_from_external() {
+                diagnostic.notes.push(EXTERNAL_MAY_HELP.into());
             }
-            (Role::Assertion, ..) => (&codes::UNPROVED_ASSERTION, format!("{text} may be false")),
-            (Role::Unreachable, ..) => (
-                &codes::UNPROVED_ASSERTION,
-                "this point may be reached".into(),
-            ),
-            (Role::MissingReturn, ..) => (
-                &codes::MISSING_RETURN,
-                format!("this may end without returning `{expected}`"),
-            ),
+        }
+        if let Some((subject, remark)) = case.obligation.subject.as_ref().zip(fault.remark.as_ref())
+        {
+            diagnostic = super::with_label(diagnostic, subject.origin, remark);
+        }
+        diagnostic = self.with_declaration(diagnostic, case, fault);
+        if is_detailed {
+            diagnostic = self.with_details(diagnostic, case, fault, verdict)?;
+        }
+        Ok(self.with_earlier_values(diagnostic))
+    }
+
+    fn fault(&mut self, case: &Case<'_, 'p>) -> Result<Fault, Failure> {
+        let Obligation {
+            role,
+            subject,
+            expected,
+            goal,
+            ..
+        } = case.obligation;
+        let whole = vec![Clause::new(goal.claim, None)];
+        Ok(match (role, subject, expected) {
+            (Role::Divisor, Some(divisor), _) => self.zero_divisor(case, divisor.value.payload)?,
+            (Role::Overflow, Some(result), _) => self.overflow(case, result.value.payload)?,
+            (Role::Assertion, ..) => {
+                let verb = self.be(case, goal.claim)?;
+                let message = match case.name.starts_with('`') {
+                    true => format!("the assertion {} {verb} false", case.name),
+                    false => format!("this assertion {verb} false"),
+                };
+                Fault::new(&codes::UNPROVED_ASSERTION, message).with_clauses(whole)
+            }
+            (Role::MissingReturn, _, Some(result)) => self.missing_return(case, result)?,
             (
                 Role::Precondition {
                     callee,
@@ -51,97 +101,194 @@ impl<'p> Explainer<'_, 'p> {
                     env,
                 },
                 ..,
-            ) => {
-                let condition = self
-                    .scene(setting.place)
-                    .reifier()
-                    .expr(condition, env)
-                    .map_or("…".into(), |it| self.scene(setting.place).text(&it));
-                (
-                    &codes::UNPROVED_PRECONDITION,
-                    format!("`{callee}` needs `{condition}`, which may not hold"),
-                )
-            }
+            ) => self.broken_precondition(case, callee, condition, env)?,
             (
                 Role::TypeBound {
                     parameter,
                     argument,
                 },
-                ..,
+                _,
+                Some(bound),
             ) => {
-                let (name, argument) = (&parameter.name, self.type_text(argument, &setting)?);
-                (
-                    &codes::TYPE_BOUND,
-                    format!("`{argument}` breaks the bound `{expected}` of `{name}`"),
-                )
+                let is_upper = parameter.lower.is_none() || {
+                    let is_within = self.reconsider(|walker| walker.subtype(argument, bound));
+                    parameter.upper.is_some() && self.may_fail(case, is_within)?
+                };
+                let relation = if is_upper { "subtype" } else { "supertype" };
+                let argument = self.type_text(argument, &case.setting)?;
+                let (name, bound) = (&parameter.name, self.type_text(bound, &case.setting)?);
+                let message = format!(
+                    "the type argument `{name}` is `{argument}`, but must be a {relation} of `{bound}`"
+                );
+                Fault::new(&codes::TYPE_BOUND, message)
             }
-            (Role::Declaration(code, message, _), ..) => (*code, message.clone()),
-            (role, Some(subject), Some(ty)) => {
-                let code = self.classify(obligation, subject, ty)?;
-                (
-                    code,
-                    format!(
-                        "{} must be `{expected}`, and {text} may not be",
-                        place(role)
-                    ),
-                )
+            (Role::Declaration(code, message, _), ..) => {
+                Fault::new(code, message.clone()).with_clauses(whole)
             }
-            _ => (&codes::TYPE_MISMATCH, "a requirement may not hold".into()),
-        };
-        let diagnostic = Diagnostic::new(code, obligation.origin, message);
-        Ok(if verdict == Verdict::Unknown {
-            diagnostic.with_note("the solver gave up")
+            (_, Some(subject), Some(ty)) => self.wrong_value(case, &subject.value, ty)?,
+            _ => {
+                let message = "this point is marked as unreachable, but may be reached";
+                Fault::new(&codes::UNPROVED_ASSERTION, message.into())
+            }
+        })
+    }
+
+    /// "is" if a formula never holds, and otherwise "may be".
+    pub(super) fn be(&mut self, case: &Case, formula: Term) -> Result<&'static str, Failure> {
+        Ok(if self.always_fails(case, formula)? {
+            "is"
         } else {
-            diagnostic
+            "may be"
         })
     }
 
-    fn classify(
+    fn zero_divisor(&mut self, case: &Case, divisor: Term) -> Result<Fault, Failure> {
+        let holds = self.terms_mut().ne(divisor, Term::ZERO);
+        let verb = self.be(case, holds)?;
+        let message = match case.name.starts_with('`') && case.name != "`0`" {
+            true => format!("the divisor {} {verb} zero", case.name),
+            false => format!("the divisor {verb} zero"),
+        };
+        let condition = case.subject.clone();
+        let condition = condition.map(|it| it.binary(BinaryOp::NotEqual, Expr::int(0)));
+        let clauses = vec![Clause::new(holds, condition)];
+        Ok(Fault::new(&codes::DIVISION_BY_ZERO, message).with_clauses(clauses))
+    }
+
+    fn overflow(&mut self, case: &Case, result: Term) -> Result<Fault, Failure> {
+        let width = self.options.overflow.unwrap_or(crate::Overflow::I64);
+        let (least, greatest) = width.bounds();
+        let terms = self.terms_mut();
+        let [least, greatest] = [least, greatest].map(|number| Bound {
+            term: terms.int(number.clone()),
+            written: Expr::int(number),
+        });
+        let sides = [
+            (terms.le(least.term, result), ClauseKind::AtLeast(least)),
+            (
+                terms.le(result, greatest.term),
+                ClauseKind::AtMost(greatest),
+            ),
+        ];
+        // A guard on the result would overflow itself, so the clauses have no condition.
+        let clauses = sides.map(|(holds, kind)| Clause {
+            kind,
+            ..Clause::new(holds, None)
+        });
+        let clauses = self.failing(case, clauses.into())?;
+        let problem = self.problem(case, &clauses)?;
+        let message = format!("{problem}, but it must fit `{}`", width.name());
+        Ok(Fault::new(&codes::OVERFLOW, message).with_clauses(clauses))
+    }
+
+    fn broken_precondition(
         &mut self,
-        obligation: &Obligation<'p>,
-        subject: &Subject<'p>,
-        ty: &Ty<'p>,
-    ) -> Result<&'static Code, Failure> {
-        let (found, wanted) = (
-            self.typing().kinds(&subject.value.ty),
-            self.typing().kinds(ty),
-        );
-        if found.admits(Kind::Null)
-            && !wanted.admits(Kind::Null)
-            && !matches!(subject.value.ty, Ty::Unit)
-        {
-            let is_null = self.prover.ledger.terms.eq(subject.value.tag, Term::ZERO);
-            if self
-                .prover
-                .check(obligation.goal.path, &[is_null], &[], Reach::Whole)?
-                != Answer::Unsat
-            {
-                return Ok(&codes::POSSIBLY_NULL);
+        case: &Case,
+        callee: &str,
+        condition: &'p Expr,
+        env: &Env<'p>,
+    ) -> Result<Fault, Failure> {
+        let parts = conjuncts(condition).into_iter();
+        let clauses = parts.map(|it| self.conjunct(case, it, env, None)).collect();
+        let clauses = self.failing(case, clauses)?;
+        let problem = self.problem(case, &clauses)?;
+        let message = format!("{problem}, but the `where` clause of `{callee}` requires it");
+        Ok(Fault::new(&codes::UNPROVED_PRECONDITION, message).with_clauses(clauses))
+    }
+
+    /// Names the cases that the tests before the end of a body leave over.
+    fn missing_return(&mut self, case: &Case, result: &Ty<'p>) -> Result<Fault, Failure> {
+        let result = self.type_text(result, &case.setting)?;
+        let mut message = format!("this may end without returning a value of type `{result}`");
+        for tested in self.tested_values(case) {
+            let Some((value, _)) = self.defined(tested).cloned() else {
+                continue;
+            };
+            let (left, all) = self.possible_cases(case, &value, Term::TRUE)?;
+            let name = self.scene(case.setting.place).value_text(tested);
+            if let Some(name) = name.filter(|_| (1..all).contains(&left.len())) {
+                let left = listed(&left, "or");
+                message += &format!(": no branch returns if `{name}` is {left}");
+                break;
             }
         }
-        Ok(match (ty.is_refined(), wanted.without_null().single()) {
-            _ if !found.overlaps(wanted) => &codes::TYPE_MISMATCH,
-            (true, Some(Kind::Int)) => &codes::OUT_OF_RANGE,
-            (true, _) => &codes::UNPROVED_REFINEMENT,
-            (false, _) => &codes::TYPE_MISMATCH,
-        })
+        Ok(Fault::new(&codes::MISSING_RETURN, message))
+    }
+
+    /// The values whose class the latest facts are about.
+    fn tested_values(&self, case: &Case) -> Vec<ValueId> {
+        const FACTS_SEARCHED: usize = 64;
+        const MOST_VALUES: usize = 4;
+        let facts = self.prover.ledger.paths.facts(case.setting.path);
+        let facts: Vec<_> = facts.take(FACTS_SEARCHED).collect();
+        let scene = self.scene(case.setting.place);
+        let parts = self.terms().subterms(&facts, |_| true).into_iter();
+        let objects = parts.filter_map(|it| scene.object_of_class(it));
+        let holders = objects.filter_map(|it| scene.layout.holder(it, scene.place.at));
+        let in_scope = holders.filter(|&it| scene.layout.is_in_scope(it, scene.place.at));
+        in_scope.take(MOST_VALUES).collect()
+    }
+
+    /// Points at the declaration that the requirement comes from.
+    fn with_declaration(&self, diagnostic: Diagnostic, case: &Case, fault: &Fault) -> Diagnostic {
+        let clause = fault
+            .clauses
+            .first()
+            .map(|it| it.origin)
+            .unwrap_or_default();
+        let (origin, text) = match case.obligation.role {
+            Role::Argument { parameter, .. } if matches!(parameter.ty, Type::Parameter(_)) => (
+                parameter.origin,
+                "required by this parameter, through its type argument",
+            ),
+            Role::Argument { parameter, .. } => (parameter.origin, "required by this parameter"),
+            Role::Field(field) => (field.origin, "required by this field"),
+            Role::Result(Some(origin)) => (origin, "required by this result type"),
+            Role::MissingReturn => {
+                let function = self.analysed.map(|it| it.function);
+                let is_in_closure = self.layout().is_in_closure(case.setting.place.at);
+                let origin = function
+                    .and_then(|it| it.result_origin)
+                    .filter(|_| !is_in_closure);
+                (origin.unwrap_or_default(), "required by this result type")
+            }
+            Role::Precondition { .. } => (clause, "required by this `where` clause"),
+            Role::TypeBound { parameter, .. } => {
+                (parameter.origin, "required by this type parameter")
+            }
+            Role::Declaration(code, _, other) if *code == codes::INVALID_OVERRIDE => {
+                (other, "the overridden method")
+            }
+            Role::Declaration(_, _, other) => (other, "first inherited here"),
+            _ => (clause, "required by this part of the type"),
+        };
+        super::with_label(diagnostic, origin, text)
+    }
+
+    /// Says what each `old(x)` in a diagnostic stands for.
+    fn with_earlier_values(&self, mut diagnostic: Diagnostic) -> Diagnostic {
+        for (text, value) in self.earlier_values.take() {
+            let labels = diagnostic.labels.iter().map(|it| &it.message);
+            let names = diagnostic.counterexample.iter().map(|it| &it.0);
+            let texts = labels.chain(names).chain(&diagnostic.notes);
+            if texts
+                .chain([&diagnostic.message])
+                .any(|it| it.contains(&text))
+            {
+                let name = self.layout().name(value).unwrap_or_default();
+                let meaning = format!("`{text}` is the value that `{name}` has here");
+                diagnostic = match self.origin_of(value) {
+                    origin if origin != Default::default() => {
+                        diagnostic.with_label(origin, meaning)
+                    }
+                    _ => diagnostic.with_note(format!("`{text}` is an earlier value of `{name}`")),
+                };
+            }
+        }
+        diagnostic
     }
 }
 
-fn place(role: &Role) -> String {
-    match role {
-        Role::Argument { callee, parameter } => {
-            format!("the argument `{}` of `{callee}`", parameter.name)
-        }
-        Role::ClosureArgument(position) => format!("argument {} of the closure", position + 1),
-        Role::Receiver(member) => format!("the receiver of `{member}`"),
-        Role::Callee => "the callee".into(),
-        Role::Operand(operator) => format!("an operand of `{operator}`"),
-        Role::Condition => "a condition".into(),
-        Role::PartOfType(what) => (*what).into(),
-        Role::Result(_) => "the result".into(),
-        Role::Field(field) => format!("the field `{}`", field.name),
-        Role::CastBase => "the operand of `!!`".into(),
-        _ => "the value".into(),
-    }
-}
+const GAVE_UP: &str = "the solver gave up: it found neither a proof nor a counterexample, so the code may well be right";
+const EXTERNAL_MAY_HELP: &str =
+    "only the embedded prover was asked; installing Z3 or cvc5 may help";

@@ -24,6 +24,8 @@ pub(super) struct Layout<'p> {
     points: Vec<Vec<Position>>,
     /// For each branch, the condition that picks it and the first branch of its conditional.
     branches: FxHashMap<BlockId, (ValueId, BlockId)>,
+    /// Where the body of each closure lies.
+    closures: Vec<std::ops::Range<Position>>,
     /// What is assigned to each name.
     assignments: Values<&'p str>,
     /// The assignments that copy each root.
@@ -53,6 +55,7 @@ impl<'p> Layout<'p> {
             names,
             points: vec![Vec::new(); analysed.map_or(0, |it| it.body.blocks.len())],
             branches: FxHashMap::default(),
+            closures: Vec::new(),
             assignments: Values::default(),
             copies: Values::default(),
             payloads: Values::default(),
@@ -100,7 +103,9 @@ impl<'p> Layout<'p> {
                 InstructionKind::Define(value, operation) => {
                     if let Operation::Closure(closure) = operation {
                         let parameters = closure.parameters.iter().map(|it| it.value);
+                        let start = self.now + 1;
                         self.nested(analysed, closure.body, parameters);
+                        self.closures.push(start..self.now);
                     }
                     self.define([*value], open);
                 }
@@ -181,6 +186,10 @@ impl<'p> Layout<'p> {
         scope.is_some_and(|scope| scope.contains(&at))
     }
 
+    pub(super) fn is_in_closure(&self, at: Position) -> bool {
+        self.closures.iter().any(|it| it.contains(&at))
+    }
+
     pub(super) fn name(&self, value: ValueId) -> Option<&'p str> {
         *self.names.get(value.index())?
     }
@@ -212,6 +221,11 @@ impl<'p> Layout<'p> {
     /// Whether the name of a value still stands for it.
     pub(super) fn is_current(&self, value: ValueId, at: Position) -> bool {
         self.age(value, at) == Some(0)
+    }
+
+    pub(super) fn is_assigned_once(&self, value: ValueId) -> bool {
+        let assignments = self.name(value).and_then(|it| self.assignments.get(it));
+        assignments.is_some_and(|it| it.len() == 1)
     }
 
     /// The assignments in scope of what `value` is a copy of.

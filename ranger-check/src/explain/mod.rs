@@ -4,19 +4,30 @@
 //! every solver that decides them.
 
 mod bounds;
+mod case;
+mod counterexample;
+mod details;
+mod differences;
 mod failures;
 mod invariants;
 mod layout;
+mod mismatches;
 mod names;
+mod refinements;
+mod repeats;
+mod sources;
+mod suggestions;
 mod syntax;
+mod taint;
 mod terms;
 mod value_types;
 
 use std::cell::{OnceCell, RefCell};
 
 use indexmap::IndexMap;
-use ircorne::{Diagnostic, Names, ValueId, display_type};
+use ircorne::{Diagnostic, Names, Origin, ValueId, display_type};
 use ranger_smt::{Term, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::solve::{Goal, PathId, Prover};
 use crate::types::{Reifier, Ty, Typing};
@@ -35,8 +46,11 @@ pub(crate) struct Explainer<'e, 'p> {
     options: &'e Options,
     /// Most functions have nothing to explain, and never need this.
     layout: OnceCell<Layout<'p>>,
+    /// The variables that stand for the results of faulty operations.
+    tainted: OnceCell<FxHashSet<Term>>,
     /// The texts such as `old(x)` that have been written, with their values.
     earlier_values: RefCell<IndexMap<String, ValueId>>,
+    reported: FxHashMap<repeats::Cause, repeats::Reported>,
     /// How often the solver gave up on a question of ours.
     unknowns: usize,
 }
@@ -56,7 +70,9 @@ impl<'e, 'p> Explainer<'e, 'p> {
             parameters,
             options,
             layout: OnceCell::new(),
+            tainted: OnceCell::new(),
             earlier_values: RefCell::default(),
+            reported: FxHashMap::default(),
             unknowns: 0,
         }
     }
@@ -112,6 +128,14 @@ impl<'e, 'p> Explainer<'e, 'p> {
         self.walker.record.values.get(value.index())?.as_ref()
     }
 
+    fn origin_of(&self, value: ValueId) -> Origin {
+        let Some(Analysed { function, body, .. }) = self.analysed else {
+            return Origin::default();
+        };
+        let parameter = function.parameters.get(value.index());
+        parameter.map_or(body.values[value.index()].origin, |it| it.origin)
+    }
+
     fn layout(&self) -> &Layout<'p> {
         let record = &self.walker.record;
         self.layout
@@ -149,6 +173,15 @@ impl<'e, 'p> Explainer<'e, 'p> {
     }
 }
 
+/// Adds a label, unless the host has given no place for it.
+fn with_label(diagnostic: Diagnostic, origin: Origin, text: &str) -> Diagnostic {
+    if origin == Origin::default() {
+        diagnostic
+    } else {
+        diagnostic.with_label(origin, text)
+    }
+}
+
 fn type_parameter(typing: &Typing, index: u32) -> String {
     let parameter = typing.parameters.get(index as usize);
     parameter.map_or("_", |parameter| parameter.name).into()
@@ -174,6 +207,40 @@ pub(crate) fn shape<'p>(typing: &Typing<'p>, ty: &Ty<'p>) -> String {
         || "_".into(),
         |ty| display_type(typing.index.program, &ty, &TypeParameters(typing)),
     )
+}
+
+/// The error for a call of a method that its receiver does not have.
+pub(crate) fn unknown_method<'p>(
+    typing: &Typing<'p>,
+    receiver: &Ty<'p>,
+    name: &str,
+    origin: Origin,
+) -> Diagnostic {
+    const MOST_LISTED: usize = 8;
+    let mut message = format!("`{}` has no method `{name}`", shape(typing, receiver));
+    let heads = typing.heads(receiver).concat().into_iter();
+    let mut members: Vec<_> = heads
+        .flat_map(|it| typing.index.hierarchy.member_names(it))
+        .collect();
+    members.sort_unstable();
+    members.dedup();
+    let distance = |other: &str| strsim::osa_distance(&name.to_lowercase(), &other.to_lowercase());
+    let is_near = |other: &&&str| {
+        distance(other) <= name.len().max(3) / 3 || (name.len() >= 3 && other.starts_with(name))
+    };
+    let nearest = members.iter().filter(is_near).min_by_key(|it| distance(it));
+    if let Some(nearest) = nearest {
+        message += &format!("; did you mean `{nearest}`?");
+    }
+    let mut diagnostic = Diagnostic::new(&codes::UNKNOWN_METHOD, origin, message);
+    if nearest.is_none() && (1..=MOST_LISTED).contains(&members.len()) {
+        let members: Vec<_> = members.iter().map(|it| format!("`{it}`")).collect();
+        diagnostic.notes.push(format!(
+            "its methods include {}",
+            case::listed(&members, "and")
+        ));
+    }
+    diagnostic
 }
 
 pub(crate) fn count_mismatch(callee: &str, what: &str, expected: usize, found: usize) -> String {

@@ -1,7 +1,7 @@
 //! Values, expressions and types as the source would spell them at one point.
 
 use ircorne::{
-    Callee, Expr, ExprKind, InstructionKind, Names, Operation, Type, ValueId, display_expr,
+    Callee, Exit, Expr, ExprKind, InstructionKind, Names, Operation, Type, ValueId, display_expr,
     display_type,
 };
 use ranger_smt::Node;
@@ -65,11 +65,13 @@ impl<'p> Scene<'_, '_, 'p> {
         simplify(self.spelled(expr), &|it| display_expr(program, it, self))
     }
 
-    /// Reads the checker's types over the values in scope, as the operation here calls them.
+    /// Reads the checker's types over the values in scope, or all that the operation here mentions.
     pub(super) fn reifier(&self) -> Reifier<impl FnMut(ValueId) -> Option<Expr>> {
         Reifier::approximate(|value| {
             let value = self.as_operand(value).unwrap_or(value);
-            (self.layout.is_in_scope(value, self.place.at)).then(|| value.into())
+            let is_known =
+                self.place.point.is_some() || self.layout.is_in_scope(value, self.place.at);
+            is_known.then(|| value.into())
         })
     }
 
@@ -100,7 +102,8 @@ impl<'p> Scene<'_, '_, 'p> {
 
     /// Whether the text of an expression, if it were written here, would have the same value.
     pub(super) fn is_writable(&self, expr: &Expr) -> bool {
-        self.is_closed(expr) && each_value(expr, &mut |it| self.is_repeatable(it))
+        let expr = self.opened(expr);
+        self.is_closed(&expr) && each_value(&expr, &mut |it| self.is_repeatable(it))
     }
 
     fn is_repeatable(&self, value: ValueId) -> bool {
@@ -111,8 +114,80 @@ impl<'p> Scene<'_, '_, 'p> {
         })
     }
 
-    fn spelled(&self, expr: &Expr) -> Expr {
-        replace_leaves(expr, &mut |leaf| match *leaf {
+    /// An expression without the objects and the closures that have no name to be called by.
+    fn opened(&self, expr: &Expr) -> Expr {
+        replace_leaves(expr, &mut |part| {
+            self.field_argument(part).or_else(|| self.inlined(part))
+        })
+    }
+
+    /// What a nameless value is made by, if `expr` is one.
+    fn maker(&self, expr: &Expr) -> Option<&'p Operation> {
+        let ExprKind::Value(value) = expr.kind else {
+            return None;
+        };
+        let is_nameless = self.layout.copies(value, self.place.at).next().is_none();
+        self.layout
+            .operation(self.layout.root(value))
+            .filter(|_| is_nameless)
+    }
+
+    /// The argument of a `new` that a read of an immutable field gives.
+    fn field_argument(&self, read: &ExprKind) -> Option<Expr> {
+        let index = self.explainer.typing().index;
+        let (object, name) = match read {
+            ExprKind::Field(object, field) => (
+                object,
+                &index.declaration(field.owner).fields[field.index as usize].name,
+            ),
+            ExprKind::Call {
+                callee: Callee::Method(object, name),
+                ..
+            } => (object, name),
+            _ => return None,
+        };
+        let Operation::New { id, arguments, .. } = self.maker(object)? else {
+            return None;
+        };
+        let position = index
+            .declaration(*id)
+            .fields
+            .iter()
+            .position(|it| it.name == *name)?;
+        Some((*arguments.get(position)?).into())
+    }
+
+    /// The result of a call of a closure literal that is one expression.
+    fn inlined(&self, call: &ExprKind) -> Option<Expr> {
+        let ExprKind::Call {
+            callee: Callee::Closure(callee),
+            arguments,
+            ..
+        } = call
+        else {
+            return None;
+        };
+        let Operation::Closure(closure) = self.maker(callee)? else {
+            return None;
+        };
+        let body = &self.explainer.analysed?.body.blocks[closure.body.index()];
+        let is_straight = body
+            .instructions
+            .iter()
+            .all(|it| it.kind.blocks().next().is_none());
+        let (Exit::Return(Some(result)), true) = (&body.exit, is_straight) else {
+            return None;
+        };
+        let result = self.spell(*result, &mut { MOST_OPERATIONS }, false);
+        Some(replace_leaves(&result, &mut |leaf| {
+            let mut pairs = closure.parameters.iter().zip(arguments);
+            let is_read = |it: ValueId| matches!(*leaf, ExprKind::Value(read) if self.layout.root(read) == it);
+            pairs.find(|it| is_read(it.0.value)).map(|it| it.1.clone())
+        }))
+    }
+
+    pub(super) fn spelled(&self, expr: &Expr) -> Expr {
+        replace_leaves(&self.opened(expr), &mut |leaf| match *leaf {
             ExprKind::Value(value) => Some(self.spell(value, &mut { MOST_OPERATIONS }, false)),
             _ => None,
         })
@@ -123,7 +198,10 @@ impl<'p> Scene<'_, '_, 'p> {
         let (layout, at) = (self.layout, self.place.at);
         let names = || layout.name(value).map(|_| value).into_iter();
         let names = || names().chain(layout.copies(value, at));
-        if let Some(current) = names().find(|&it| layout.is_current(it, at)) {
+        // Another variable that only happens to hold the same value would mislead.
+        let is_stand_in = |it| layout.name(value).is_none() || layout.is_assigned_once(it);
+        let is_fitting = |it| layout.is_current(it, at) && (it == value || is_stand_in(it));
+        if let Some(current) = names().find(|&it| is_fitting(it)) {
             return current.into();
         }
         let root = layout.root(value);
@@ -155,6 +233,7 @@ impl<'p> Scene<'_, '_, 'p> {
                 let arguments = if arguments.is_empty() { "" } else { "…" };
                 format!("new {}({arguments})", index.declaration(*id).name)
             }
+            Operation::Closure(_) => "<closure>".into(),
             Operation::Convert(source, to) => format!("({} as {})", operand(source), to.keyword()),
             Operation::ReadCell(cell) => self
                 .layout

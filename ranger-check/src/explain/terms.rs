@@ -20,13 +20,22 @@ impl<'p> Scene<'_, '_, 'p> {
         self.render(term, &mut { MOST_TERMS })
     }
 
+    /// Whether a term has an expression that could be written here.
+    pub(super) fn can_write(&self, term: Term) -> bool {
+        self.expression(term)
+            .is_some_and(|it| self.is_writable(&it))
+    }
+
     fn render(&self, term: Term, budget: &mut usize) -> Option<Expr> {
         *budget = budget.checked_sub(1)?;
         let built = self.structure(term, budget);
         let held = self.layout.holder(term, self.place.at).map(Expr::from);
         let is_writable =
             |expr: &Option<Expr>| expr.as_ref().is_some_and(|it| self.is_writable(it));
-        if built.is_none() || (!is_writable(&built) && is_writable(&held)) {
+        let is_object = built
+            .as_ref()
+            .is_some_and(|it| matches!(it.kind, ExprKind::Object(_)));
+        if built.is_none() || ((is_object || !is_writable(&built)) && is_writable(&held)) {
             held
         } else {
             built
@@ -49,6 +58,18 @@ impl<'p> Scene<'_, '_, 'p> {
             Node::Remainder(left, right) => join(BinaryOp::Remainder, &[left, right]),
             Node::And(ref parts) => join(BinaryOp::And, parts),
             Node::Or(ref parts) => join(BinaryOp::Or, parts),
+            // A truth value that a generic function returns is a number, which is positive or not.
+            Node::NonPositive(it)
+                if let [(leaf, ref factor)] = *terms.linear(it).leaves()
+                    && self.type_of(leaf).is_some_and(|it| it.same(&Ty::BOOL)) =>
+            {
+                let truth = self.render(leaf, budget)?;
+                Some(if factor.is_negative() {
+                    truth
+                } else {
+                    unary(UnaryOp::Not, truth)
+                })
+            }
             Node::NonPositive(it) => Some(self.sum(&terms.linear(it), budget)?.at_most_zero()),
             Node::Zero(it) => self.equation(&terms.linear(it), true, budget),
             Node::Not(negated) => match *terms.node(negated) {

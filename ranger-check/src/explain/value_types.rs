@@ -171,6 +171,17 @@ impl<'p> Explainer<'_, 'p> {
         })
     }
 
+    /// The value that the invariants of an inferred refinement are about.
+    pub(super) fn element(&self, base: &Ty<'p>, site: usize) -> Val<'p> {
+        let variables = &self.prover.ledger.outline.sites[site].variables;
+        Val {
+            payload: variables[0],
+            tag: variables[1],
+            ty: base.stripped(),
+            exists: Term::TRUE,
+        }
+    }
+
     fn inferred_type(
         &mut self,
         base: &Ty<'p>,
@@ -180,13 +191,7 @@ impl<'p> Explainer<'_, 'p> {
         if !self.typing().kinds(base).admits(Kind::Int) || self.prover.invariants[site].is_empty() {
             return self.written_type(base, setting);
         }
-        let variables = &self.prover.ledger.outline.sites[site].variables;
-        let element = Val {
-            payload: variables[0],
-            tag: variables[1],
-            ty: base.stripped(),
-            exists: Term::TRUE,
-        };
+        let element = self.element(base, site);
         let mut setting = setting.clone();
         setting.given.extend(&self.prover.invariants[site]);
         setting
@@ -197,7 +202,7 @@ impl<'p> Explainer<'_, 'p> {
 }
 
 /// A union with `Null` last, which is written `T?`.
-fn union(mut members: Vec<Type>) -> Type {
+pub(super) fn union(mut members: Vec<Type>) -> Type {
     members.sort_by_key(|it| *it == Type::Null);
     match members.len() {
         0 => Type::Nothing,

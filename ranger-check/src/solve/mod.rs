@@ -33,7 +33,7 @@ pub(crate) struct Goal {
 
 impl Goal {
     /// Whether no invariant could help.
-    fn is_hopeless(self) -> bool {
+    pub(crate) fn is_hopeless(self) -> bool {
         self.claim == Term::FALSE && self.path == PathId::ROOT
     }
 }

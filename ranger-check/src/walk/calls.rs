@@ -238,11 +238,12 @@ impl<'p> Walker<'p> {
 
     pub(super) fn unknown_method(&mut self, receiver: &Ty<'p>, name: &str) -> Val<'p> {
         if !matches!(receiver, Ty::Error) {
-            let message = format!(
-                "`{}` has no method `{name}`",
-                explain::shape(&self.typing, receiver)
-            );
-            self.error(&codes::UNKNOWN_METHOD, message);
+            self.report(explain::unknown_method(
+                &self.typing,
+                receiver,
+                name,
+                self.origin,
+            ));
         }
         self.unconstrained(&Ty::Error)
     }

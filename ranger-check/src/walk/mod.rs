@@ -34,7 +34,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use loops::LoopRecord;
 pub(crate) use mentions::Scope;
-pub(crate) use obligation::{Obligation, Point, Role, Subject};
+pub(crate) use obligation::{Doomed, Obligation, Point, Role, Subject};
 pub(crate) use symbols::{Meaning, Signature, Symbols};
 pub(crate) use value::{Part, Val};
 
@@ -81,6 +81,8 @@ pub(crate) struct Record<'p> {
     pub(crate) symbols: Symbols<'p>,
     pub(crate) loops: Vec<LoopRecord>,
     pub(crate) casts: Vec<RuntimeCheck>,
+    /// Each edge into the site of an inferred refinement, with the operation that it comes from.
+    pub(crate) stores: Vec<(usize, Origin)>,
     /// Whether a requirement was waived for a faulty type, perhaps that of another declaration.
     pub(crate) has_waived: bool,
 }
@@ -95,6 +97,8 @@ pub(crate) struct Walker<'p> {
     overflow: Option<Overflow>,
     /// The instruction or the part of a declaration that is being checked.
     pub(crate) origin: Origin,
+    /// The requirements that an earlier walk found never to hold. Assuming one would hide errors.
+    pub(crate) doomed: Vec<Doomed>,
     /// The receiver, on which private methods can be called.
     this: Option<Term>,
     /// The instruction that is being checked.
@@ -142,6 +146,7 @@ impl<'p> Walker<'p> {
                 symbols: Symbols::default(),
                 loops: Vec::new(),
                 casts: Vec::new(),
+                stores: Vec::new(),
                 has_waived: false,
             },
             twins: Twins::default(),
@@ -150,6 +155,7 @@ impl<'p> Walker<'p> {
             origin: Origin::default(),
             this: None,
             point: None,
+            doomed: Vec::new(),
             frame: control::Frame::new(Ty::Unit, false),
             hypotheses: Vec::new(),
             slots: Vec::new(),

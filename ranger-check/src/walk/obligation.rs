@@ -91,11 +91,14 @@ pub(crate) struct Subject<'p> {
 }
 
 /// An instruction of a block, or after the last of them its exit.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Point {
     pub(crate) block: BlockId,
     pub(crate) instruction: usize,
 }
+
+/// A requirement that never holds, by its instruction and its subject.
+pub(crate) type Doomed = (Point, Option<ValueId>);
 
 pub(crate) struct Obligation<'p> {
     pub(crate) goal: Goal,
@@ -175,7 +178,11 @@ impl<'p> Walker<'p> {
             claim: terms.implies(hypothesis, claim),
         };
         // Assuming `false` would hide every later error.
-        if is_about_the_run && claim != Term::FALSE && role.kind().is_some() {
+        let value = subject.as_ref().and_then(|it| it.id);
+        let is_doomed = self
+            .point
+            .is_some_and(|it| self.doomed.contains(&(it, value)));
+        if is_about_the_run && claim != Term::FALSE && !is_doomed && role.kind().is_some() {
             self.ledger.assume_again(goal.claim);
         }
         let (origin, expected) = (self.origin, expected.cloned());

@@ -80,6 +80,7 @@ impl<'p> Walker<'p> {
         let (path, hypothesis) = (self.ledger.paths.here(), self.hypothesis());
         // The hypotheses say what is stored, which is where guesses come from.
         self.ledger.outline.facts.push(hypothesis);
+        (self.record.stores).push((self.ledger.edges.len(), self.origin));
         self.ledger.edges.push(Edge {
             site,
             path,
