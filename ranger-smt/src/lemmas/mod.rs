@@ -95,9 +95,11 @@ impl<'t> Lemmas<'t> {
         let ranges = Ranges::of(this.terms, assertions, &subterms);
         for at in 0..this.products.len() {
             this.bounded_factors(this.products[at], &ranges);
+            this.square_of_difference(this.products[at]);
         }
         for (dividend, divisor) in divisions {
             this.division(dividend, divisor);
+            this.share(dividend, divisor);
         }
         this.complete_squares();
         this.relate_products();
@@ -219,6 +221,24 @@ impl<'t> Lemmas<'t> {
                     self.lemmas.insert(self.terms.le(Term::ZERO, square));
                 }
             }
+        }
+    }
+
+    /// Beside `x*x` and `y*y`, the product `x*y` is bounded: no integer lies strictly between two
+    /// consecutive ones, so `(x - y - k) * (x - y - k - 1) >= 0`.
+    fn square_of_difference(&mut self, product: Term) {
+        let Node::Product(x, y) = *self.terms.node(product) else {
+            return;
+        };
+        let squares = [x, y].map(|factor| self.terms.mul(factor, factor));
+        if x == y || !squares.iter().all(|square| self.products.contains(square)) {
+            return;
+        }
+        let gap = self.terms.linear(x).plus(-1, &self.terms.linear(y));
+        for k in -2..2 {
+            let [one, next] = [k, k + 1].map(|k| self.terms.sum(gap.clone().offset(-k)));
+            let both = self.terms.mul(one, next);
+            self.lemmas.insert(self.terms.ge(both, Term::ZERO));
         }
     }
 
@@ -344,5 +364,67 @@ impl<'t> Lemmas<'t> {
         let by_zero = terms.eq(divisor, Term::ZERO);
         let facts = terms.all(facts);
         self.lemmas.insert(terms.or(by_zero, facts));
+    }
+
+    /// `part * size / whole` lies between 0 and `size`, if `part` lies between 0 and `whole`.
+    fn share(&mut self, dividend: Term, whole: Term) {
+        let Some((left, right)) = self.factorised(dividend) else {
+            return;
+        };
+        let terms = &mut *self.terms;
+        let share = terms.quotient(dividend, whole);
+        let [minus_left, minus_right] = [left, right].map(|it| terms.neg(it));
+        for (part, size) in [
+            (left, right),
+            (right, left),
+            (minus_left, minus_right),
+            (minus_right, minus_left),
+        ] {
+            let escapes = [
+                terms.lt(part, Term::ZERO),
+                terms.lt(size, Term::ZERO),
+                terms.le(whole, Term::ZERO),
+            ];
+            let conclusions = [
+                vec![terms.le(Term::ZERO, share)],
+                vec![terms.gt(part, whole), terms.le(share, size)],
+                vec![
+                    terms.ge(part, whole),
+                    terms.le(size, Term::ZERO),
+                    terms.lt(share, size),
+                ],
+            ];
+            for cases in conclusions {
+                self.lemmas
+                    .insert(terms.any(escapes.into_iter().chain(cases)));
+            }
+        }
+    }
+
+    /// Two sums whose product has been multiplied out into `term`.
+    fn factorised(&mut self, term: Term) -> Option<(Term, Term)> {
+        let sum = self.terms.linear(term);
+        let (a, b, weight) =
+            sum.leaves()
+                .iter()
+                .find_map(|(leaf, weight)| match *self.terms.node(*leaf) {
+                    Node::Product(a, b) => Some((a, b, weight.clone())),
+                    _ => None,
+                })?;
+        let [left, right] = [a, b].map(|factor| {
+            let mut cofactor = Linear::from(sum.coefficient(factor));
+            for (leaf, weight) in sum.leaves() {
+                match *self.terms.node(*leaf) {
+                    Node::Product(x, y) if x == factor => cofactor.add_leaf(y, weight.clone()),
+                    Node::Product(x, y) if y == factor => cofactor.add_leaf(x, weight.clone()),
+                    _ => {}
+                }
+            }
+            cofactor
+        });
+        // Both cofactors hold the weight of `a * b`. This is only a guess, and is checked.
+        let right = right.scaled(&if weight.is_negative() { -1 } else { 1 }.into());
+        let (left, right) = (self.terms.sum(left), self.terms.sum(right));
+        (self.terms.mul(left, right) == term).then_some((left, right))
     }
 }
