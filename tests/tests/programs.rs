@@ -1,7 +1,7 @@
 //! Every program under `tests/programs` and `examples` gets the diagnostics that it states.
 
 use ranger_check::smt::Backend;
-use ranger_tests::fixture::assert_as_stated;
+use ranger_tests::fixture::{Fixture, assert_as_stated};
 
 macro_rules! folders {
     ($($name:ident: $folder:literal,)*) => {$(
@@ -32,4 +32,26 @@ folders! {
     idioms: "tests/programs/idioms",
     idioms_faulty: "tests/programs/idioms-faulty",
     soundness: "tests/programs/soundness",
+}
+
+/// Only with the embedded prover: on some of the matrix routines, Z3 runs into its deadline.
+#[test]
+fn textbook() {
+    assert_as_stated("tests/programs/textbook", &Backend::builtin());
+}
+
+#[test]
+fn inference_manual() {
+    let blocks: Vec<_> = include_str!("../../docs/inference.md")
+        .split("```licorne\n")
+        .skip(1)
+        .collect();
+    assert!(!blocks.is_empty());
+    for block in blocks {
+        let example = Fixture {
+            name: "docs/inference.md".into(),
+            text: block.split("```").next().unwrap().into(),
+        };
+        assert_eq!(example.surprises(Backend::builtin()), [""; 0]);
+    }
 }

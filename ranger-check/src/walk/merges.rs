@@ -69,6 +69,7 @@ impl<'p> Walker<'p> {
         }
         let mut merge = Merge::default();
         merge.arms = vec![Vec::new(); arms.len()];
+        merge.conditions = arms.iter().map(|arm| arm.selector).collect();
         let values: Vec<_> = (0..phis.len())
             .map(|position| {
                 let ty = self.merged_type(phis[position], position, &arms);

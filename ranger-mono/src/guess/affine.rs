@@ -12,6 +12,7 @@ use rustc_hash::FxBuildHasher;
 use super::context::{Context, Source};
 use super::formulas::replace;
 use super::quantity::Quantity;
+use super::wrapping::unwrapped;
 use super::{Effort, Site, TermSet};
 
 /// Bounds the work on a body with very many branches.
@@ -30,93 +31,134 @@ pub(super) fn conserved(
     if quantities.len() < 2 {
         return Vec::new();
     }
-    let mut found = Vec::new();
-    // A round may keep a combination by adding nothing to it, or by setting it up anew.
-    let baselines = [|it: &Quantity| it.term, |it: &Quantity| it.entry];
-    let tried = if context.effort == Effort::Monotone {
-        1
-    } else {
-        2
+    let mut body = Body {
+        context,
+        site,
+        limits: None,
     };
-    for relative_to in &baselines[..tried] {
-        let rows = (0..site.inputs.len())
-            .map(|edge| {
-                quantities
-                    .iter()
-                    .map(|it| terms.sub(it.next[edge], relative_to(it)))
-                    .collect()
-            })
-            .collect();
-        let equations = equations(terms, context, site, rows);
-        for solution in null_space(equations, quantities.len()) {
-            let mut combination = Linear::default();
-            for (quantity, coefficient) in quantities.iter().zip(&solution) {
-                combination.add_scaled(&quantity.travelled(terms), coefficient);
-            }
-            found.push(combination);
+    let mut found = body.solve(terms, quantities, |it| it.term);
+    if context.effort == Effort::Monotone {
+        return found;
+    }
+    // A round may also keep a combination by setting it up anew, or by a carry.
+    found.extend(body.solve(terms, quantities, |it| it.entry));
+    body.limits = Some(TermSet::default());
+    found.extend(body.solve(terms, quantities, |it| it.term));
+    let limit = body
+        .limits
+        .iter()
+        .flatten()
+        .copied()
+        .find(|&it| terms.as_int(it).is_none());
+    if let (Some(limit), Effort::Conditions) = (limit, context.effort) {
+        // A column that wraps at `w` carries into `r * w`.
+        let mut wider = quantities.to_vec();
+        for quantity in quantities {
+            let product = terms.mul(quantity.term, limit);
+            wider.push(Quantity::new(terms, site, product));
         }
+        found.extend(body.solve(terms, &wider, |it| it.term));
     }
     found
 }
 
-/// Takes the merges and inner loops in the rows apart, and compares coefficients in what is left.
-fn equations(
-    terms: &mut Terms,
-    context: &Context,
-    site: &Site,
-    rows: Vec<Row>,
-) -> Vec<Vec<Integer>> {
-    let Some(&head) = site.variables.last() else {
-        return Vec::new();
-    };
-    // With each row goes the variable up to which nothing is taken apart.
-    let mut rows: IndexSet<(Row, Term), FxBuildHasher> =
-        rows.into_iter().map(|row| (row, head)).collect();
-    let mut equations = Vec::new();
-    for position in 0..MOST_ROWS {
-        let Some((row, floor)) = rows.get_index(position).cloned() else {
-            break;
+struct Body<'b> {
+    context: &'b Context<'b>,
+    site: &'b Site,
+    /// If resets are read as steps, the limits at which they happen.
+    limits: Option<TermSet>,
+}
+
+impl Body<'_> {
+    /// The combinations that each round leaves at their value of `baseline`.
+    fn solve(
+        &mut self,
+        terms: &mut Terms,
+        quantities: &[Quantity],
+        baseline: fn(&Quantity) -> Term,
+    ) -> Vec<Linear> {
+        let change = |edge: usize| {
+            quantities
+                .iter()
+                .map(|it| terms.sub(it.next[edge], baseline(it)))
+                .collect()
         };
-        let forms: Vec<_> = row.iter().map(|&term| terms.linear(term)).collect();
-        let leaves: TermSet = forms
-            .iter()
-            .flat_map(Linear::leaves)
-            .map(|(leaf, _)| *leaf)
-            .collect();
-        let sources = leaves.iter().filter(|&&leaf| leaf > floor);
-        let newest = sources
-            .filter(|&&leaf| context.source(leaf).is_some())
-            .max();
-        match newest.and_then(|&leaf| context.source(leaf)) {
-            Some(Source::Merge(merge)) => {
-                let mut first = None;
-                for arm in &merge.arms {
-                    let on_arm = substituted(terms, &row, &merge.outputs, arm);
-                    match &first {
-                        None => first = Some(on_arm),
-                        Some(first) => drop(rows.insert((minus(terms, &on_arm, first), floor))),
+        let rows = (0..self.site.inputs.len()).map(change).collect();
+        let equations = self.equations(terms, rows);
+        let combine = |solution: Vec<Integer>| {
+            let mut combination = Linear::default();
+            for (quantity, coefficient) in quantities.iter().zip(&solution) {
+                combination.add_scaled(&quantity.travelled(terms), coefficient);
+            }
+            combination
+        };
+        null_space(equations, quantities.len())
+            .into_iter()
+            .map(combine)
+            .collect()
+    }
+
+    /// Takes the merges and inner loops in the rows apart, and compares coefficients in what is left.
+    fn equations(&mut self, terms: &mut Terms, rows: Vec<Row>) -> Vec<Vec<Integer>> {
+        let (context, site) = (self.context, self.site);
+        let Some(&head) = site.variables.last() else {
+            return Vec::new();
+        };
+        // With each row goes the variable up to which nothing is taken apart.
+        let mut rows: IndexSet<(Row, Term), FxBuildHasher> =
+            rows.into_iter().map(|row| (row, head)).collect();
+        let mut equations = Vec::new();
+        for position in 0..MOST_ROWS {
+            let Some((row, floor)) = rows.get_index(position).cloned() else {
+                break;
+            };
+            let forms: Vec<_> = row.iter().map(|&term| terms.linear(term)).collect();
+            let leaves: TermSet = forms
+                .iter()
+                .flat_map(Linear::leaves)
+                .map(|(leaf, _)| *leaf)
+                .collect();
+            let variables = leaves
+                .iter()
+                .filter_map(|&leaf| terms.newest_variable(leaf));
+            let newest = variables
+                .filter(|&it| it > floor && context.source(it).is_some())
+                .max();
+            match newest.and_then(|leaf| context.source(leaf)) {
+                Some(Source::Merge(merge)) => {
+                    let mut first = None;
+                    let arms = self
+                        .limits
+                        .as_mut()
+                        .map(|limits| unwrapped(terms, site, merge, |it| drop(limits.insert(it))));
+                    for arm in arms.as_ref().unwrap_or(&merge.arms) {
+                        let on_arm = substituted(terms, &row, &merge.outputs, arm);
+                        match &first {
+                            None => first = Some(on_arm),
+                            Some(first) => drop(rows.insert((minus(terms, &on_arm, first), floor))),
+                        }
+                    }
+                    rows.extend(first.map(|first| (first, floor)));
+                }
+                Some(Source::Loop(_, inner)) => {
+                    let entry = inner.entry.as_deref().unwrap_or_default();
+                    rows.insert((substituted(terms, &row, &inner.variables, entry), floor));
+                    for input in &inner.inputs {
+                        let after_round = substituted(terms, &row, &inner.variables, input);
+                        let floor = inner.variables.last().copied().unwrap_or(floor);
+                        rows.insert((minus(terms, &after_round, &row), floor));
                     }
                 }
-                rows.extend(first.map(|first| (first, floor)));
-            }
-            Some(Source::Loop(_, inner)) => {
-                let entry = inner.entry.as_deref().unwrap_or_default();
-                rows.insert((substituted(terms, &row, &inner.variables, entry), floor));
-                for input in &inner.inputs {
-                    let after_round = substituted(terms, &row, &inner.variables, input);
-                    let floor = inner.variables.last().copied().unwrap_or(floor);
-                    rows.insert((minus(terms, &after_round, &row), floor));
-                }
-            }
-            None => {
-                equations.push(forms.iter().map(|form| form.constant().clone()).collect());
-                for leaf in leaves {
-                    equations.push(forms.iter().map(|form| form.coefficient(leaf)).collect());
+                None => {
+                    equations.push(forms.iter().map(|form| form.constant().clone()).collect());
+                    for leaf in leaves {
+                        equations.push(forms.iter().map(|form| form.coefficient(leaf)).collect());
+                    }
                 }
             }
         }
+        equations
     }
-    equations
 }
 
 fn substituted(terms: &mut Terms, row: &Row, keys: &[Term], values: &[Term]) -> Row {

@@ -21,8 +21,8 @@ pub(super) struct Context<'o> {
     pub(super) outline: &'o Outline,
     pub(super) effort: Effort,
     sources: FxHashMap<Term, Source<'o>>,
-    /// The element site that each leaf is read from.
-    containers: FxHashMap<Term, &'o Site>,
+    /// The element sites that each leaf is read from.
+    containers: FxHashMap<Term, Vec<&'o Site>>,
     /// The positions of the facts that mention each leaf.
     mentions: FxHashMap<Term, SmallVec<[usize; 4]>>,
     /// The pure calls on each variable, such as its length.
@@ -55,7 +55,12 @@ impl<'o> Context<'o> {
                 .extend(variables.map(|&it| (it, Source::Loop(position, site))));
             let read = site.reads.iter().flatten();
             let read = read.filter(|&&value| terms.as_int(value).is_none());
-            context.containers.extend(read.map(|&value| (value, site)));
+            for &value in read {
+                let sites = context.containers.entry(value).or_default();
+                if !sites.last().is_some_and(|&last| std::ptr::eq(last, site)) {
+                    sites.push(site);
+                }
+            }
         }
         for (position, &fact) in outline.facts.iter().enumerate() {
             for leaf in leaves(terms, fact) {
@@ -86,8 +91,12 @@ impl<'o> Context<'o> {
         self.sources.get(&variable).copied()
     }
 
-    pub(super) fn container(&self, element: Term) -> Option<&'o Site> {
-        self.containers.get(&element).copied()
+    pub(super) fn containers(&self, element: Term) -> &[&'o Site] {
+        self.containers.get(&element).map_or(&[], |found| found)
+    }
+
+    pub(super) fn is_element(&self, leaf: Term) -> bool {
+        self.containers.contains_key(&leaf)
     }
 
     pub(super) fn mentions(&self, leaf: Term) -> &[usize] {
@@ -118,6 +127,16 @@ impl<'o> Context<'o> {
         }
         found.truncate(MOST_FACTS);
         found
+    }
+
+    /// What the result type of a pure call says, if the call is not made before a loop starts.
+    pub(super) fn learnt_late(&self, terms: &Terms, site: &Site, call: Term) -> Option<Term> {
+        let (mentions, facts) = (self.mentions(call), &self.outline.facts);
+        let first = facts[*mentions.first()?];
+        let later = &mentions[mentions.partition_point(|&it| it < site.inside.start)..];
+        let is_late = later.iter().take(MOST_FACTS).any(|&it| facts[it] == first);
+        let is_call = matches!(terms.node(call), Node::Apply(..));
+        (is_call && is_late && site.is_outer(terms, first)).then_some(first)
     }
 
     /// The first facts that are assumed inside a loop.

@@ -86,8 +86,7 @@ fn said_of(terms: &mut Terms, context: &Context, site: &Site, needs: &Needs) -> 
 fn is_general(terms: &Terms, context: &Context, site: &Site, formula: Term) -> bool {
     let element = site.variables[0];
     let leaves = leaves(terms, formula);
-    let is_passing =
-        |&leaf: &Term| context.container(leaf).is_some() && !site.is_outer(terms, leaf);
+    let is_passing = |&leaf: &Term| context.is_element(leaf) && !site.is_outer(terms, leaf);
     let is_product = |part| matches!(terms.node(part), Node::Product(..) | Node::Quotient(..));
     leaves.iter().any(|leaf| site.variables.contains(leaf))
         && !leaves.iter().any(is_passing)

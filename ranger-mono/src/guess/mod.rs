@@ -13,6 +13,7 @@ mod nonlinear;
 mod quantity;
 mod relevance;
 mod rounds;
+mod wrapping;
 
 use std::ops::Range;
 
@@ -71,9 +72,11 @@ pub struct Merge {
     pub outputs: Vec<Term>,
     /// For each branch, one input for each output.
     pub arms: Vec<Vec<Term>>,
+    /// For each branch, the condition under which it is taken.
+    pub conditions: Vec<Term>,
 }
 
-/// How far to look. Each level includes those before it.
+/// How far to look. Each level builds on what those before it have verified.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Effort {
@@ -111,7 +114,7 @@ pub fn guesses(
     let context = Context::new(terms, outline, goals, effort);
     let needs = needs::carry_back(terms, &context, goals);
     let mut found = vec![TermSet::default(); outline.sites.len()];
-    loops::guess(terms, &context, &needs, &mut found);
+    loops::guess(terms, &context, goals, &needs, &mut found);
     elements::guess(terms, &context, &needs, &mut found);
     let finish = |(site, mut found): (&Site, TermSet)| {
         found.retain(|&guess| guess != Term::TRUE && site.can_mention(terms, guess));

@@ -6,12 +6,13 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use ircorne::Integer;
 use ranger_smt::{Linear, Node, Term, Terms};
 use rustc_hash::FxHashMap;
 
 use super::context::{Context, Source};
-use super::formulas::{abduce, conjuncts, inequalities, leaves, literals, replace};
-use super::nonlinear::{eliminate, nonlinear_part};
+use super::formulas::{abduce, conjuncts, inequalities, leaves, literals, replace, without};
+use super::nonlinear::{eliminate, exact_quotient, nonlinear_part};
 use super::{Effort, Site, TermSet};
 
 /// How many needs one site keeps.
@@ -97,6 +98,7 @@ impl Search<'_> {
     fn add(&mut self, need: Term, detours: u8) {
         let is_plain = |form: &Linear| {
             form.leaves().len() <= MOST_SUMMANDS
+                && !is_one_sided(form)
                 && form
                     .leaves()
                     .iter()
@@ -115,6 +117,13 @@ impl Search<'_> {
         let Some(newest) = self.terms.newest_variable(need) else {
             return;
         };
+        if let Some(unfolded) = self.unfolded(need) {
+            return self.add(unfolded, detours);
+        }
+        if let Some(quotient) = exact_quotient(self.terms, need) {
+            let simpler = eliminate(self.terms, need, quotient);
+            return simpler.into_iter().for_each(|it| self.add(it, detours));
+        }
         let source = self.context.source(newest);
         let oldest = match source {
             Some(Source::Loop(_, site)) => site.variables.first().copied().unwrap_or(newest),
@@ -126,8 +135,14 @@ impl Search<'_> {
                 .into_iter()
                 .for_each(|it| self.add(it, detours));
         }
+        let leaves = leaves(self.terms, need);
+        let is_of_element = leaves.iter().any(|&leaf| {
+            self.context.is_element(leaf) && self.terms.newest_variable(leaf) == Some(newest)
+        });
         match source {
             _ if nonlinear.is_some() && detours > 0 => return,
+            // The first element of a list is better described with all the others.
+            Some(Source::Loop(..)) if is_of_element => {}
             Some(Source::Merge(merge)) => {
                 for arm in &merge.arms {
                     let on_arm = replace(self.terms, need, &merge.outputs, arm);
@@ -148,12 +163,40 @@ impl Search<'_> {
             }
             None => {}
         }
-        for leaf in leaves(self.terms, need) {
+        for leaf in leaves {
             self.through_container(need, leaf, detours);
             if detours < self.most_detours {
                 self.through_facts(need, leaf, detours + 1);
             }
         }
+    }
+
+    /// The need with a fixed property replaced by its definition, such as a new array's length.
+    fn unfolded(&mut self, need: Term) -> Option<Term> {
+        leaves(self.terms, need).into_iter().find_map(|leaf| {
+            let object = self.terms.newest_variable(leaf)?;
+            let is_call = matches!(self.terms.node(leaf), Node::Apply(..));
+            if !is_call || self.context.source(object).is_some() {
+                return None;
+            }
+            let facts = self.facts_on(leaf);
+            let equation = *facts
+                .iter()
+                .take(4)
+                .find(|&&it| matches!(self.terms.node(it), Node::Zero(_)))?;
+            let mut halves = inequalities(self.terms, equation).into_iter();
+            let form = halves.find(|it| it.coefficient(leaf) == Integer::from(-1))?;
+            let definition = self.terms.sum(without(&form, leaf));
+            // An equation whose opposite occurs too is only the condition of a branch.
+            let is_condition = facts.contains(&self.terms.not(equation));
+            let is_older = self.terms.newest_variable(definition) < Some(object);
+            (is_older && !is_condition).then(|| replace(self.terms, need, &[leaf], &[definition]))
+        })
+    }
+
+    fn facts_on(&mut self, leaf: Term) -> Rc<TermSet> {
+        let facts = self.facts.entry(leaf);
+        Rc::clone(facts.or_insert_with(|| self.context.facts_on(self.terms, leaf).into()))
     }
 
     /// A need at a loop's head is needed on entry and on each back edge.
@@ -186,21 +229,20 @@ impl Search<'_> {
 
     /// What is needed of an element is needed of all that is stored.
     fn through_container(&mut self, need: Term, element: Term, detours: u8) {
-        let Some(site) = self.context.container(element) else {
-            return;
-        };
-        if !keep(self.needs.of_elements.entry(element).or_default(), need) {
+        if !self.context.is_element(element)
+            || !keep(self.needs.of_elements.entry(element).or_default(), need)
+        {
             return;
         }
-        for &stored in site
-            .inputs
+        let stores = self
+            .context
+            .containers(element)
             .iter()
-            .filter_map(|input| input.first())
-            .take(MOST_EDGES)
-        {
+            .flat_map(|site| &site.inputs);
+        for &stored in stores.filter_map(|input| input.first()).take(MOST_EDGES) {
             let of_stored = replace(self.terms, need, &[element], &[stored]);
             // To pass an element on as it is takes no detour.
-            let is_passed_on = self.context.container(stored).is_some();
+            let is_passed_on = self.context.is_element(stored);
             self.add_literals(of_stored, detours + u8::from(!is_passed_on));
         }
     }
@@ -213,12 +255,8 @@ impl Search<'_> {
         if is_merged || !inequalities(self.terms, need).iter().any(is_summand) {
             return;
         }
-        let facts = self
-            .facts
-            .entry(leaf)
-            .or_insert_with(|| self.context.facts_on(self.terms, leaf).into());
         let is_newest = self.terms.newest_variable(leaf) == newest;
-        for &fact in Rc::clone(facts).iter() {
+        for &fact in self.facts_on(leaf).iter() {
             // At first, an older value only gives way to what it is defined or declared by.
             let reach = match self.context.effort {
                 Effort::Needs if !is_newest => self.terms.newest_variable(leaf),
@@ -232,11 +270,14 @@ impl Search<'_> {
 
     /// Adds what is missing for `known` to give `need`, by way of one leaf or of any.
     fn abduce_from(&mut self, need: Term, known: Term, only: Option<Term>, detours: u8) {
+        let may_grow = detours <= 1 || matches!(self.terms.node(known), Node::Zero(_));
         for goal in inequalities(self.terms, need) {
             for known in inequalities(self.terms, known) {
                 let leaves = goal.leaves().iter().map(|(leaf, _)| *leaf);
                 for leaf in leaves.filter(|&leaf| only.is_none_or(|only| only == leaf)) {
-                    if let Some(missing) = abduce(&goal, &known, leaf) {
+                    if let Some(missing) = abduce(&goal, &known, leaf)
+                        && (may_grow || missing.leaves().len() <= goal.leaves().len())
+                    {
                         let missing = self.terms.non_positive(missing);
                         self.add(missing, detours);
                     }
@@ -249,4 +290,12 @@ impl Search<'_> {
 /// Adds a need to a set if there is room.
 fn keep(needs: &mut TermSet, need: Term) -> bool {
     needs.len() < MOST_NEEDS && needs.insert(need)
+}
+
+/// Whether `form <= 0` says that a sum is negative, or that it is not. Bounds on its summands do better.
+fn is_one_sided(form: &Linear) -> bool {
+    let mut weights = form.leaves().iter().map(|(_, weight)| weight);
+    form.leaves().len() > 1
+        && (weights.clone().all(Integer::is_negative) && form.constant().bits() <= 1
+            || weights.all(Integer::is_positive) && !form.constant().is_negative())
 }

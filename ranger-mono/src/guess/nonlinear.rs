@@ -23,6 +23,23 @@ pub(super) fn nonlinear_part(terms: &Terms, formula: Term, oldest: Term) -> Opti
         .max()
 }
 
+/// A quotient by a constant that can be eliminated from an inequality with no loss.
+pub(super) fn exact_quotient(terms: &Terms, need: Term) -> Option<Term> {
+    let Node::NonPositive(form) = *terms.node(need) else {
+        return None;
+    };
+    let is_exact = |(leaf, weight): &&(Term, Integer)| {
+        weight.abs() == Integer::ONE
+            && matches!(*terms.node(*leaf), Node::Quotient(_, by) if terms.as_int(by).is_some())
+    };
+    terms
+        .linear(form)
+        .leaves()
+        .iter()
+        .find(is_exact)
+        .map(|it| it.0)
+}
+
 /// Needs without the summand `part` that together suggest `need`.
 pub(super) fn eliminate(terms: &mut Terms, need: Term, part: Term) -> Vec<Term> {
     let mut simpler = Vec::new();

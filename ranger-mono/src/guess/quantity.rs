@@ -9,6 +9,7 @@ use super::{Site, TermSet};
 /// Some families of guesses cost time that is cubic in the number of quantities.
 const MOST_QUANTITIES: usize = 32;
 
+#[derive(Clone)]
 pub(super) struct Quantity {
     /// Its value at the head.
     pub(super) term: Term,
@@ -19,9 +20,21 @@ pub(super) struct Quantity {
 }
 
 impl Quantity {
+    pub(super) fn new(terms: &mut Terms, site: &Site, term: Term) -> Self {
+        Self {
+            term,
+            entry: site.on_entry(terms, term),
+            next: site
+                .inputs
+                .iter()
+                .map(|it| site.apply(terms, term, it))
+                .collect(),
+        }
+    }
+
     /// How far the quantity has come since the entry.
     pub(super) fn travelled(&self, terms: &Terms) -> Linear {
-        difference(&Linear::leaf(self.term), &terms.linear(self.entry))
+        difference(&terms.linear(self.term), &terms.linear(self.entry))
     }
 }
 
@@ -44,18 +57,12 @@ pub(super) fn quantities(terms: &mut Terms, context: &Context, site: &Site) -> V
         }
     }
     found.retain(|&term| terms.sort(term) == Sort::Int && site.is_own(terms, term));
-    let quantity = |term| Quantity {
-        term,
-        entry: site.on_entry(terms, term),
-        next: site
-            .inputs
-            .iter()
-            .map(|it| site.apply(terms, term, it))
-            .collect(),
-    };
+    // Calls on it show that a property is an object, and an element has a site of its own.
+    let is_number = |term| context.properties(term).is_empty() && !context.is_element(term);
+    found.retain(|&term| site.variables.contains(&term) || is_number(term));
+    found.truncate(MOST_QUANTITIES);
     found
         .into_iter()
-        .take(MOST_QUANTITIES)
-        .map(quantity)
+        .map(|term| Quantity::new(terms, site, term))
         .collect()
 }

@@ -1,5 +1,7 @@
 //! Finds the values that unproved requirements may depend on. No guess is made about the others.
 
+use std::collections::VecDeque;
+
 use ranger_smt::{Term, Terms};
 use rustc_hash::FxHashSet;
 
@@ -13,11 +15,16 @@ const MOST_MENTIONS: usize = 48;
 /// How many of the facts before a requirement are taken for the conditions that it stands under.
 const CONDITIONS: usize = 8;
 
+/// Only so many loop variables near each requirement get the richer guesses.
+const RICH_VARIABLES: usize = 48;
+
 struct Search<'s> {
     terms: &'s Terms,
     context: &'s Context<'s>,
     found: FxHashSet<Term>,
-    pending: Vec<Term>,
+    pending: VecDeque<Term>,
+    /// How many more loop variables are followed.
+    reach: usize,
     is_fact_seen: Vec<bool>,
 }
 
@@ -28,7 +35,12 @@ pub(super) fn relevant(terms: &Terms, context: &Context, goals: &[Term]) -> FxHa
         terms,
         context,
         found: FxHashSet::default(),
-        pending: Vec::new(),
+        pending: VecDeque::new(),
+        reach: if context.effort >= Effort::Relations {
+            RICH_VARIABLES * goals.len()
+        } else {
+            usize::MAX
+        },
         is_fact_seen: vec![false; facts.len()],
     };
     goals.iter().for_each(|&goal| search.add(goal));
@@ -39,7 +51,7 @@ pub(super) fn relevant(terms: &Terms, context: &Context, goals: &[Term]) -> FxHa
             (position.saturating_sub(CONDITIONS)..position).for_each(|it| search.add_fact(it));
         }
     }
-    while let Some(leaf) = search.pending.pop() {
+    while let Some(leaf) = search.pending.pop_front() {
         search.follow(leaf);
     }
     search.found
@@ -49,7 +61,7 @@ impl Search<'_> {
     fn add(&mut self, term: Term) {
         for leaf in leaves(self.terms, term) {
             if self.found.insert(leaf) {
-                self.pending.push(leaf);
+                self.pending.push_back(leaf);
             }
         }
     }
@@ -65,16 +77,18 @@ impl Search<'_> {
         let source = context.source(leaf);
         match source {
             Some(Source::Merge(merge)) => self.add_inputs(leaf, &merge.outputs, &merge.arms),
+            Some(Source::Loop(..)) if self.reach == 0 => return,
             Some(Source::Loop(_, site)) => self.follow_loop(leaf, site),
             None => {}
         }
-        if let Some(site) = context.container(leaf)
-            && site
+        for site in context.containers(leaf) {
+            if site
                 .variables
                 .first()
                 .is_some_and(|&it| self.found.insert(it))
-        {
-            site.inputs.iter().flatten().for_each(|&it| self.add(it));
+            {
+                site.inputs.iter().flatten().for_each(|&it| self.add(it));
+            }
         }
         let mentions = context.mentions(leaf);
         if source.is_some() || mentions.len() <= MOST_MENTIONS || context.effort == Effort::Monotone
@@ -84,6 +98,7 @@ impl Search<'_> {
     }
 
     fn follow_loop(&mut self, variable: Term, site: &Site) {
+        self.reach -= 1;
         self.add_inputs(variable, &site.variables, site.entry.as_slice());
         self.add_inputs(variable, &site.variables, &site.inputs);
         site.guards

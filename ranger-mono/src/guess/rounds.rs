@@ -1,6 +1,7 @@
 //! What one round of a loop can do to its quantities, for each way through the body.
 
 use indexmap::IndexSet;
+use ircorne::Integer;
 use ranger_smt::{Linear, Node, Term, Terms};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
@@ -199,7 +200,13 @@ impl<'s> Sampler<'s> {
             Estimate::Least => None,
             Estimate::Extreme => trips(terms, site, quantities, guards, rounds),
         };
-        let mut ends = vec![quantities.iter().map(|it| it.entry).collect()];
+        let mut ends = Vec::new();
+        if !trips
+            .and_then(|it| terms.as_int(it))
+            .is_some_and(Integer::is_positive)
+        {
+            ends.push(quantities.iter().map(|it| it.entry).collect());
+        }
         for way in rounds.steps.iter().take(MOST_INNER_WAYS) {
             let end = quantities.iter().zip(way).map(|(quantity, step)| {
                 let step = terms.sum(step.clone());

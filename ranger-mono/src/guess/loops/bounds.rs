@@ -135,14 +135,7 @@ impl Guesser<'_> {
             return;
         }
         for guard in self.guards {
-            let change = |way: &Vec<Linear>| {
-                let mut change = Linear::default();
-                for (quantity, step) in self.quantities.iter().zip(way) {
-                    change.add_scaled(step, &guard.coefficient(quantity.term));
-                }
-                small_constant(&change).unwrap_or(1)
-            };
-            let overshoot = self.rounds.steps.iter().map(change).max().unwrap_or(1);
+            let overshoot = self.overshoot(guard);
             if overshoot > 0 || !is_first {
                 self.at_most_zero(shifted(guard, -overshoot.max(1)));
             }
@@ -151,6 +144,18 @@ impl Guesser<'_> {
                 self.at_most_zero(guard.clone());
             }
         }
+    }
+
+    /// The most that one round adds to `form`, taking 1 for what is no constant.
+    pub(super) fn overshoot(&self, form: &Linear) -> i64 {
+        let change = |way: &Vec<Linear>| {
+            let mut change = Linear::default();
+            for (quantity, step) in self.quantities.iter().zip(way) {
+                change.add_scaled(step, &form.coefficient(quantity.term));
+            }
+            small_constant(&change).unwrap_or(1)
+        };
+        self.rounds.steps.iter().map(change).max().unwrap_or(1)
     }
 
     /// Whether two guards are the halves of a `!=`.
@@ -198,10 +203,14 @@ impl Guesser<'_> {
         if outer.leaves().is_empty() {
             outer.add_constant(form.constant());
         }
-        Some(self.terms.sum(if weight.is_positive() {
+        let limit = if weight.is_positive() {
             negated(&outer)
         } else {
             outer
-        }))
+        };
+        // A lone `-n` comes of a sum or a difference of inner values, and bounds neither.
+        let is_likely =
+            limit.leaves().is_empty() || limit.leaves().iter().any(|it| it.1.is_positive());
+        is_likely.then(|| self.terms.sum(limit))
     }
 }

@@ -10,7 +10,7 @@ use crate::guess::formulas::{inequalities, leaves, shifted};
 
 const MOST_EXCUSES: usize = 8;
 const MOST_NEEDS: usize = 10;
-/// How many verified inequalities are tried in their strict form.
+/// How many inequalities are tried in their strict form.
 const MOST_SHARPENED: usize = 6;
 /// A quantity that is set to more constants than this is not taken for a state.
 const MOST_STATES: usize = 4;
@@ -18,9 +18,14 @@ const MOST_STATES: usize = 4;
 impl Guesser<'_> {
     pub(super) fn conditional(&mut self) {
         let mut claims = self.claims();
-        self.after_the_first_round(&claims);
         let excuses = self.excuses();
-        for &known in self.verified.clone().iter().take(MOST_SHARPENED) {
+        self.after_the_first_round(&claims, &excuses);
+        let needed = self.needs.iter().take(MOST_SHARPENED / 2);
+        let bounds: TermSet = needed
+            .chain(self.verified.iter().take(MOST_SHARPENED))
+            .copied()
+            .collect();
+        for known in bounds {
             for form in inequalities(self.terms, known) {
                 claims.insert(self.terms.non_positive(shifted(&form, 1)));
             }
@@ -57,7 +62,7 @@ impl Guesser<'_> {
     }
 
     /// What fails on entry may hold as soon as the loop has run. One counter tells if it has.
-    fn after_the_first_round(&mut self, claims: &TermSet) {
+    fn after_the_first_round(&mut self, claims: &TermSet, excuses: &TermSet) {
         let Some(counter) =
             (0..self.quantities.len()).find(|&it| self.rounds.count_of(it).is_some())
         else {
@@ -65,9 +70,18 @@ impl Guesser<'_> {
         };
         let counter = &self.quantities[counter];
         let has_not_run = self.terms.eq(counter.term, counter.entry);
+        let is_flag = |&excuse: &Term| {
+            self.terms
+                .children(excuse)
+                .all(|it| self.terms.sort(it) == Sort::Bool)
+        };
+        let flags: Vec<_> = excuses.iter().copied().filter(is_flag).take(2).collect();
         for &claim in claims {
             if self.site.on_entry(self.terms, claim) != Term::TRUE {
-                self.found.insert(self.terms.or(has_not_run, claim));
+                for &flag in [Term::FALSE].iter().chain(&flags) {
+                    self.found
+                        .insert(self.terms.any([has_not_run, flag, claim]));
+                }
             }
         }
     }

@@ -5,11 +5,14 @@ mod conditions;
 mod rates;
 mod values;
 
+use ircorne::Integer;
 use ranger_smt::{Linear, Node, Term, Terms};
 use rustc_hash::FxHashSet;
 
 use super::context::Context;
-use super::formulas::{conjuncts, difference, inequalities, leaves, literals, negated, shifted};
+use super::formulas::{
+    conjuncts, difference, inequalities, leaves, literals, negated, replace, shifted, without,
+};
 use super::needs::Needs;
 use super::nonlinear::nonlinear_part;
 use super::quantity::{Quantity, quantities};
@@ -18,6 +21,8 @@ use super::{Effort, Site, TermSet, affine};
 
 /// How many of the conditions that a loop goes on under are looked at.
 const MOST_GUARDS: usize = 8;
+/// How many nonlinear needs are tried. Each makes every query on its loop harder.
+const MOST_NONLINEAR: usize = 4;
 
 struct Guesser<'g> {
     terms: &'g mut Terms,
@@ -34,10 +39,16 @@ struct Guesser<'g> {
 }
 
 /// Adds the guesses for every loop that a requirement may depend on.
-pub(super) fn guess(terms: &mut Terms, context: &Context, needs: &Needs, found: &mut [TermSet]) {
+pub(super) fn guess(
+    terms: &mut Terms,
+    context: &Context,
+    goals: &[Term],
+    needs: &Needs,
+    found: &mut [TermSet],
+) {
     let mut least = Sampler::new(context, Estimate::Least);
     let mut extreme = Sampler::new(context, Estimate::Extreme);
-    let outliving = outliving(terms, context);
+    let outliving = outliving(terms, context, goals);
     for (position, site) in context.outline.sites.iter().enumerate().rev() {
         if site.entry.is_none() || !site.variables.iter().any(|&it| context.is_relevant(it)) {
             continue;
@@ -61,15 +72,20 @@ pub(super) fn guess(terms: &mut Terms, context: &Context, needs: &Needs, found: 
         }
         if context.effort >= Effort::Relations {
             let extremes = extreme.rounds(guesser.terms, position, quantities, guards);
-            guesser.relations(&extremes);
-            if context.effort >= Effort::Conditions {
-                guesser
-                    .found
-                    .extend(needs.nonlinear[position].iter().take(MOST_GUARDS));
+            guesser.leads(&extremes);
+            if context.effort == Effort::Relations {
+                guesser.congruences(&extremes);
+                guesser.constant_sets();
+                guesser.pairs();
+                guesser.limits();
+            } else {
+                guesser.needed_nonlinear(&needs.nonlinear[position]);
                 guesser.strides(&extremes);
+                guesser.digits();
                 guesser.conditional();
             }
         }
+        guesser.await_calls();
     }
 }
 
@@ -100,14 +116,6 @@ impl Guesser<'_> {
         }
     }
 
-    fn relations(&mut self, extremes: &Rounds) {
-        self.leads(extremes);
-        self.congruences();
-        self.constant_sets();
-        self.pairs();
-        self.limits();
-    }
-
     /// Each need as it is, weakened by one round, and moved to where it starts.
     fn needed(&mut self) {
         for &need in self.needs {
@@ -116,10 +124,50 @@ impl Guesser<'_> {
             }
             for form in inequalities(self.terms, need) {
                 let since_entry = self.since_entry(&form);
+                if let overshoot @ 2.. = self.overshoot(&form) {
+                    self.at_most_zero(shifted(&form, -overshoot));
+                }
                 self.at_most_zero(shifted(&form, -1));
                 self.at_most_zero(form);
                 self.at_most_zero(since_entry);
             }
+        }
+    }
+
+    /// Each need as it is, and as it reads when a guard has just failed: of a loop that ends with
+    /// `hi == lo + 1`, what is needed of `lo + 1` may hold of `hi` all along.
+    fn needed_nonlinear(&mut self, needs: &TermSet) {
+        for &need in needs.iter().take(MOST_NONLINEAR) {
+            self.propose(need);
+            let Some(guard) = self.guards.first() else {
+                continue;
+            };
+            for (leaf, weight) in guard
+                .leaves()
+                .iter()
+                .filter(|it| it.1.abs() == Integer::ONE)
+            {
+                let at_the_end = self
+                    .terms
+                    .sum(without(&shifted(guard, -1), *leaf).scaled(&-weight));
+                let all_along = replace(self.terms, need, &[*leaf], &[at_the_end]);
+                if self.site.is_own(self.terms, all_along) {
+                    self.propose(all_along);
+                }
+            }
+        }
+    }
+
+    /// `i <= length(s)` need not hold on entry, where nothing says yet that a length is natural.
+    /// It holds once the call has returned, and so is guessed under what its result type says.
+    fn await_calls(&mut self) {
+        for guess in std::mem::take(self.found) {
+            let late = leaves(self.terms, guess).into_iter();
+            let late: Vec<_> = late
+                .filter_map(|leaf| self.context.learnt_late(self.terms, self.site, leaf))
+                .collect();
+            let premise = self.terms.all(late);
+            self.found.insert(self.terms.implies(premise, guess));
         }
     }
 
@@ -176,6 +224,13 @@ fn guards(terms: &mut Terms, site: &Site) -> Vec<Linear> {
     found.retain(|&it| {
         site.is_own(terms, it) && nonlinear_part(terms, it, site.variables[0]).is_none()
     });
+    // What a guard says of the element at a cursor is no bound on the cursor.
+    let is_cursor = |it: Term| site.variables.contains(&it) && !site.opaque.contains(&it);
+    let is_lookup = |&leaf: &Term| {
+        matches!(terms.node(leaf), Node::Apply(..))
+            && leaves(terms, leaf).into_iter().any(is_cursor)
+    };
+    found.retain(|&it| !leaves(terms, it).iter().any(is_lookup));
     found
         .into_iter()
         .take(MOST_GUARDS)
@@ -200,8 +255,11 @@ fn halves(terms: &mut Terms, formulas: &[Term]) -> TermSet {
 
 /// The loop variables whose last value may matter: they are spoken of after their loop, or flow
 /// into another variable.
-fn outliving(terms: &Terms, context: &Context) -> FxHashSet<Term> {
-    let mut found = FxHashSet::default();
+fn outliving(terms: &Terms, context: &Context, goals: &[Term]) -> FxHashSet<Term> {
+    // A requirement is among the facts once it is stated, unless the function ends there.
+    let facts: FxHashSet<_> = context.outline.facts.iter().collect();
+    let last_goals = goals.iter().filter(|goal| !facts.contains(goal));
+    let mut found: FxHashSet<_> = last_goals.flat_map(|&goal| leaves(terms, goal)).collect();
     let mut flow = |variables: &[Term], edges: &[Vec<Term>]| {
         for (&variable, &input) in edges.iter().flat_map(|edge| variables.iter().zip(edge)) {
             if context.is_relevant(variable) {

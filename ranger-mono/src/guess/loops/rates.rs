@@ -1,16 +1,22 @@
 //! Relations between two quantities: their order, and how fast one moves beside the other.
 
+use ircorne::Integer;
 use ranger_smt::{Linear, Node, Term};
 
 use super::Guesser;
 use crate::guess::TermSet;
-use crate::guess::formulas::{difference, leaves, negated, shifted, small_constant, without};
+use crate::guess::formulas::{
+    conjuncts, difference, inequalities, leaves, negated, shifted, small_constant, without,
+};
+use crate::guess::quantity::Quantity;
 use crate::guess::rounds::Rounds;
 
 /// How many quantities are related in pairs.
 const MOST_PAIRED: usize = 8;
 /// How many different steps of one quantity are taken for strides.
 const MOST_STRIDES: usize = 3;
+/// The bits of the widest integers.
+const MOST_DIGITS: i64 = 64;
 
 impl Guesser<'_> {
     fn paired(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
@@ -84,7 +90,7 @@ impl Guesser<'_> {
         }
         // Twice the sum is the number of rounds times the first and the last stride together.
         let mut ends = form.clone();
-        ends.add_constant(&(form.coefficient(counter.term) * ircorne::Integer::from(-step)));
+        ends.add_constant(&(form.coefficient(counter.term) * Integer::from(-step)));
         let first = self.site.on_entry(self.terms, stride);
         ends.add_scaled(&self.terms.linear(first), &1.into());
         let (ends, count) = (
@@ -98,6 +104,69 @@ impl Guesser<'_> {
         let excess = difference(&travelled, &self.terms.linear(expected));
         self.at_most_zero(negated(&excess));
         self.at_most_zero(excess);
+    }
+
+    /// A bounded number that each round divides has only so many digits: after `t` rounds, it is
+    /// at most its bound over the divisor to the power of `t`.
+    pub(super) fn digits(&mut self) {
+        let mut counters =
+            (0..self.quantities.len()).filter_map(|it| Some((it, self.rounds.count_of(it)?)));
+        let Some((counter, step)) = counters.next() else {
+            return;
+        };
+        let travelled = self.quantities[counter]
+            .travelled(self.terms)
+            .scaled(&step.signum().into());
+        for quantity in self.quantities {
+            let Some((divisor, mut bound)) = self
+                .divisor_of(quantity)
+                .zip(self.constant_above(quantity.entry))
+            else {
+                continue;
+            };
+            for rounds in 1..=MOST_DIGITS {
+                bound = bound.quotient(&divisor).unwrap_or_default();
+                let is_early = self
+                    .terms
+                    .non_positive(shifted(&travelled, 1 - rounds * step.abs()));
+                let limit = self.terms.int(bound.clone());
+                let is_small = self.terms.le(quantity.term, limit);
+                self.found.insert(self.terms.or(is_early, is_small));
+                if !bound.is_positive() {
+                    break;
+                }
+            }
+        }
+    }
+
+    /// The constant that every round divides a quantity by.
+    fn divisor_of(&self, quantity: &Quantity) -> Option<Integer> {
+        let next = *quantity.next.first()?;
+        match *self.terms.node(next) {
+            Node::Quotient(dividend, divisor) if dividend == quantity.term => {
+                self.terms.as_int(divisor).cloned()
+            }
+            _ => None,
+        }
+    }
+
+    /// The constant bound on a value that its type gives, or else the width of integers.
+    fn constant_above(&mut self, value: Term) -> Option<Integer> {
+        let facts = self
+            .context
+            .mentions(value)
+            .iter()
+            .take_while(|&&it| it < self.site.inside.start);
+        let facts = facts
+            .take(MOST_STRIDES)
+            .flat_map(|&it| conjuncts(self.terms, self.context.outline.facts[it]));
+        let bounds = facts.filter(|&it| matches!(self.terms.node(it), Node::NonPositive(_)));
+        let bounds = bounds.flat_map(|it| inequalities(self.terms, it));
+        let bounds = bounds.filter(|form| form.leaves() == [(value, Integer::ONE)]);
+        bounds
+            .map(|form| -form.constant())
+            .filter(Integer::is_positive)
+            .min()
     }
 
     /// `i % size == 0`, where the program speaks of multiples of the stride.

@@ -6,16 +6,21 @@ use ranger_smt::{Linear, Node, Term};
 use super::Guesser;
 use crate::guess::TermSet;
 use crate::guess::formulas::{difference, leaves, negated, small_constant};
+use crate::guess::rounds::Rounds;
 
 /// How many of the program's own moduli are tried.
 const MOST_MODULI: usize = 2;
 
 impl Guesser<'_> {
     /// `i % 3 == 0`: the steps of a quantity have a common divisor, or the program asks about one.
-    pub(super) fn congruences(&mut self) {
+    pub(super) fn congruences(&mut self, extremes: &Rounds) {
         for (position, quantity) in self.quantities.iter().enumerate() {
-            let steps = self.rounds.of(position).map(content);
-            let common = steps.fold(Integer::ZERO, |common, step| common.gcd(&step));
+            let divisor = |rounds: &Rounds| {
+                rounds
+                    .of(position)
+                    .fold(Integer::ZERO, |common, step| common.gcd(&content(step)))
+            };
+            let common = divisor(self.rounds).max(divisor(extremes));
             let mut moduli = TermSet::default();
             moduli.extend((common > Integer::ONE).then(|| self.terms.int(common)));
             if self
