@@ -9,3 +9,5 @@ struct IrManual;
 struct EmbeddingManual;
 
 pub mod fixture;
+pub mod mutation;
+pub mod trials;
