@@ -35,7 +35,35 @@ impl<'p> Walker<'p> {
         self.move_to(function.result_origin.unwrap_or_default());
         self.frame = Frame::new(self.annotation(&function.result), function.pure);
         if let Some(analysed) = self.analysed {
+            (0..function.parameters.len()).for_each(|it| self.learn_sizes(ValueId::new(it)));
             self.block(analysed.body.entry);
+        }
+    }
+
+    /// Learns the ranges of a parameter's immutable fields, or that a string has a natural length,
+    /// as if the body began by reading them. Else `i <= a.length()` would not hold on entry to a loop.
+    fn learn_sizes(&mut self, parameter: ValueId) {
+        let value = self.value(parameter);
+        let ty = value.ty.stripped();
+        if ty.same(&Ty::STRING)
+            && let Some(length) = self.string_length(value.payload)
+        {
+            let is_natural = self.ledger.terms.ge(length, Term::ZERO);
+            self.learn(is_natural);
+        }
+        let Ty::Declared(owner, arguments) = ty else {
+            return;
+        };
+        for (index, field) in (0..).zip(&self.typing.index.declaration(owner).fields) {
+            if field.access != FieldAccess::Mutable
+                && matches!(field.ty, ircorne::Type::Range { .. })
+            {
+                let field = FieldId { owner, index };
+                let ty = self
+                    .typing
+                    .field_type(field, arguments.clone(), parameter.into());
+                self.field_content(&value, field, &ty);
+            }
         }
     }
 

@@ -27,8 +27,8 @@ pub(super) struct Context<'o> {
     mentions: FxHashMap<Term, SmallVec<[usize; 4]>>,
     /// The pure calls on each variable, such as its length.
     properties: FxHashMap<Term, SmallVec<[Term; 2]>>,
-    /// The leaves that an unproved requirement may depend on.
-    relevant: FxHashSet<Term>,
+    /// The leaves that an unproved requirement may depend on. Without requirements, all count.
+    relevant: Option<FxHashSet<Term>>,
 }
 
 impl<'o> Context<'o> {
@@ -40,7 +40,7 @@ impl<'o> Context<'o> {
             containers: FxHashMap::default(),
             mentions: FxHashMap::default(),
             properties: FxHashMap::default(),
-            relevant: FxHashSet::default(),
+            relevant: None,
         };
         for merge in &outline.merges {
             let outputs = merge.outputs.iter();
@@ -71,7 +71,9 @@ impl<'o> Context<'o> {
         for leaf in goals.iter().flat_map(|&goal| leaves(terms, goal)) {
             context.note_property(terms, leaf);
         }
-        context.relevant = relevance::relevant(terms, &context, goals);
+        if !goals.is_empty() {
+            context.relevant = Some(relevance::relevant(terms, &context, goals));
+        }
         context
     }
 
@@ -108,7 +110,7 @@ impl<'o> Context<'o> {
     }
 
     pub(super) fn is_relevant(&self, leaf: Term) -> bool {
-        self.relevant.contains(&leaf)
+        self.relevant.as_ref().is_none_or(|it| it.contains(&leaf))
     }
 
     /// The conjuncts and literals that mention a leaf, in the first facts that do, on whatever path.
@@ -129,14 +131,18 @@ impl<'o> Context<'o> {
         found
     }
 
-    /// What the result type of a pure call says, if the call is not made before a loop starts.
-    pub(super) fn learnt_late(&self, terms: &Terms, site: &Site, call: Term) -> Option<Term> {
-        let (mentions, facts) = (self.mentions(call), &self.outline.facts);
-        let first = facts[*mentions.first()?];
+    /// That a pure call gives a natural number, if this is first learnt after a loop's entry.
+    pub(super) fn learnt_late(&self, terms: &mut Terms, site: &Site, call: Term) -> Option<Term> {
+        if !matches!(terms.node(call), Node::Apply(..)) || !site.is_outer(terms, call) {
+            return None;
+        }
+        let (mentions, is_natural) = (self.mentions(call), terms.ge(call, Term::ZERO));
         let later = &mentions[mentions.partition_point(|&it| it < site.inside.start)..];
-        let is_late = later.iter().take(MOST_FACTS).any(|&it| facts[it] == first);
-        let is_call = matches!(terms.node(call), Node::Apply(..));
-        (is_call && is_late && site.is_outer(terms, first)).then_some(first)
+        let mut facts = later
+            .iter()
+            .take(MOST_FACTS)
+            .map(|&it| self.outline.facts[it]);
+        facts.find(|&fact| fact == is_natural)
     }
 
     /// The first facts that are assumed inside a loop.

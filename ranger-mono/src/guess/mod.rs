@@ -101,6 +101,7 @@ impl Effort {
 }
 
 /// Proposes guesses for each site, the plainest first. `goals` are the unproved requirements.
+/// If there are none, every variable is guessed at.
 ///
 /// # Panics
 ///

@@ -158,7 +158,7 @@ impl Guesser<'_> {
         }
     }
 
-    /// `i <= length(s)` need not hold on entry, where nothing says yet that a length is natural.
+    /// `i <= s.size()` need not hold on entry, where nothing says yet that a size is natural.
     /// It holds once the call has returned, and so is guessed under what its result type says.
     fn await_calls(&mut self) {
         for guess in std::mem::take(self.found) {
