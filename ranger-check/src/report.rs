@@ -205,7 +205,7 @@ pub struct LoopReport {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Invariant {
-    /// The fact in source names.
+    /// The fact in source names. `old(x)` is what `x` held before the loop.
     pub text: String,
     /// The fact over values in scope at the head, where the IR can express it.
     pub condition: Option<Expr>,

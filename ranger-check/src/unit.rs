@@ -229,7 +229,9 @@ fn newly_doomed(
             obligation.goal,
             obligation.subject.as_ref().and_then(|it| it.id),
         );
-        let doomed = obligation.point.map(|point| (point, value));
+        // In a loop, going on past the fault would spoil the invariants.
+        let point = obligation.point.filter(|it| !it.is_in_loop);
+        let doomed = point.map(|point| (point, value));
         // A result that overflows would make all that is computed from it overflow too.
         let may_hide = goal.claim != Term::FALSE && !matches!(obligation.role, Role::Overflow);
         if let Some(doomed) = doomed.filter(|it| may_hide && !known.contains(it))

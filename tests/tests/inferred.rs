@@ -117,7 +117,7 @@ fn every_invariant_of_the_idioms_can_be_tested_and_has_source_names() {
 
 #[test]
 fn describing_a_program_changes_no_diagnostic() {
-    for fixture in Fixture::all_in("tests/programs/idioms-faulty") {
+    for fixture in Fixture::all_in("tests/programs/messages") {
         let (_, plain) = fixture.check(&fixture.options(Backend::builtin()));
         let (_, report) = described(&fixture);
         assert!(
@@ -168,6 +168,15 @@ fn tests_narrow_null_and_classes() {
         ("empty", "Nil"),
     ];
     assert_types(program, &expected);
+}
+
+#[test]
+fn a_function_without_requirements_gets_types_too() {
+    let program = "fn f(n: [1..]) {
+        var i = 0;
+        while i < n { val here = i; i += 1; }
+    }";
+    assert_types(program, &[("here", "[0 ..< n]")]);
 }
 
 #[test]

@@ -95,41 +95,52 @@ impl Explainer<'_, '_> {
             return Ok(Range::default());
         }
         let mut hints = self.hints(number, setting);
-        let high = self.upper_bound(number, setting, &hints, preferred.high, true)?;
+        let negated = self.terms_mut().neg(number);
+        let greatest = self.constant_bound(number, setting, &hints)?;
+        let least_negated = self.constant_bound(negated, setting, &hints)?;
+        let least = least_negated.map(|it| self.terms_mut().neg(it));
+        if least.is_some() && least == greatest {
+            let (low, high) = (least, greatest);
+            return Ok(Range { low, high });
+        }
+        let high = self.upper_bound(number, greatest, setting, &hints.bases, preferred.high)?;
+        // A constant is the lower bound that a reader looks for.
         let terms = self.terms_mut();
-        let (negated, preferred) = (terms.neg(number), preferred.low.map(|it| terms.neg(it)));
+        hints.bases.retain(|_| least.is_none());
         hints.bases.iter_mut().for_each(|it| *it = terms.neg(*it));
-        let low = self.upper_bound(negated, setting, &hints, preferred, false)?;
+        let preferred = preferred.low.map(|it| terms.neg(it));
+        let low = self.upper_bound(negated, least_negated, setting, &hints.bases, preferred)?;
         let low = low.map(|it| self.terms_mut().neg(it));
         Ok(Range { low, high })
     }
 
-    /// A bound over names, where there is no constant one, or if `favours_names` none tighter.
-    fn upper_bound(
+    fn constant_bound(
         &mut self,
         number: Term,
         setting: &Setting,
         hints: &Hints,
-        preferred: Option<Term>,
-        favours_names: bool,
     ) -> Result<Option<Term>, Failure> {
         // Under a width, everything has a constant bound that says nothing.
-        let huge = if self.options.overflow == Some(Overflow::I32) {
-            1 << 30
-        } else {
-            1 << 61
-        };
+        let is_narrow = self.options.overflow == Some(Overflow::I32);
+        let huge = if is_narrow { 1 << 30 } else { 1 << 61 };
         let constant = self.greatest(number, huge, setting, &hints.constants)?;
-        let constant = constant.map(|it| self.terms_mut().int(it));
+        Ok(constant.map(|it| self.terms_mut().int(it)))
+    }
+
+    /// A bound near one of the `bases`, unless the `constant` one may be tighter.
+    fn upper_bound(
+        &mut self,
+        number: Term,
+        constant: Option<Term>,
+        setting: &Setting,
+        bases: &[Term],
+        preferred: Option<Term>,
+    ) -> Result<Option<Term>, Failure> {
         if constant.is_some() && preferred.is_some_and(|it| self.terms().as_int(it).is_some()) {
             return Ok(constant);
         }
-        let others = hints
-            .bases
-            .iter()
-            .filter(|_| favours_names || constant.is_none());
         let mut best: Option<(i64, Term)> = None;
-        for &base in preferred.iter().chain(others) {
+        for &base in preferred.iter().chain(bases) {
             let terms = self.terms_mut();
             let excess = terms.sub(number, base);
             if terms.as_int(excess).is_some() || terms.as_int(base).is_some() {

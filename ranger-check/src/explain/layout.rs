@@ -172,8 +172,7 @@ impl<'p> Layout<'p> {
 
     /// The position before the first instruction of a block.
     pub(super) fn start_of(&self, block: BlockId) -> Position {
-        let instruction = 0;
-        self.position(Some(Point { block, instruction }))
+        self.points[block.index()].first().copied().unwrap_or(0)
     }
 
     /// The position just after the definition of a value.

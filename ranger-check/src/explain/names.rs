@@ -76,7 +76,9 @@ impl<'p> Scene<'_, '_, 'p> {
     }
 
     fn as_operand(&self, value: ValueId) -> Option<ValueId> {
-        let Point { block, instruction } = self.place.point?;
+        let Point {
+            block, instruction, ..
+        } = self.place.point?;
         let block = &self.explainer.analysed?.body.blocks[block.index()];
         let InstructionKind::Define(
             _,

@@ -2,7 +2,7 @@
 
 use ircorne::{Type, TypeId, ValueId};
 use ranger_mono::guess::{Effort, guesses};
-use ranger_smt::Term;
+use ranger_smt::{Sort, Term};
 use rustc_hash::FxHashMap;
 
 use super::Explainer;
@@ -19,13 +19,30 @@ pub(super) const MOST_CASES: usize = 32;
 impl<'p> Explainer<'_, 'p> {
     /// The type of each value where it is defined.
     pub(super) fn value_types(&mut self) -> Result<Vec<Option<ValueType>>, Failure> {
-        // Guessing stopped as soon as every requirement was proved.
-        let ledger = &mut *self.prover.ledger;
-        let proposed = guesses(&mut ledger.terms, &ledger.outline, &[], Effort::Relations);
-        self.prover.verify(proposed, Reach::Nearby)?;
+        self.bound_every_variable()?;
         let mut known = FxHashMap::default();
         let values = (0..self.walker.record.values.len()).map(ValueId::new);
         values.map(|id| self.value_type(id, &mut known)).collect()
+    }
+
+    /// Guessing went only as far as the requirements needed, so this asks about each variable.
+    fn bound_every_variable(&mut self) -> Result<(), Failure> {
+        let ledger = &mut *self.prover.ledger;
+        let mut questions = Vec::new();
+        for site in &ledger.outline.sites {
+            for &variable in site.variables.iter().filter(|it| !site.opaque.contains(it)) {
+                if ledger.terms.sort(variable) == Sort::Int {
+                    questions.push(ledger.terms.le(Term::ZERO, variable));
+                }
+            }
+        }
+        let proposed = guesses(
+            &mut ledger.terms,
+            &ledger.outline,
+            &questions,
+            Effort::Needs,
+        );
+        self.prover.verify(proposed, Reach::Nearby).map(drop)
     }
 
     /// `known` has the types of copies that share a path, most of which are reads of variables.

@@ -45,10 +45,12 @@ impl<'p> Walker<'p> {
     /// the paper's τ, of which rule **empty** is the case without instructions.
     pub(super) fn block(&mut self, id: BlockId) -> Option<&'p [ValueId]> {
         let block = &self.analysed?.body.blocks[id.index()];
+        let is_in_loop = !self.frame.loops.is_empty();
         let point = |instruction| {
             Some(Point {
                 block: id,
                 instruction,
+                is_in_loop,
             })
         };
         for (position, instruction) in block.instructions.iter().enumerate() {

@@ -95,6 +95,7 @@ pub(crate) struct Subject<'p> {
 pub(crate) struct Point {
     pub(crate) block: BlockId,
     pub(crate) instruction: usize,
+    pub(crate) is_in_loop: bool,
 }
 
 /// A requirement that never holds, by its instruction and its subject.

@@ -6,6 +6,7 @@ mod free_programs;
 mod invariance;
 mod monitor;
 mod subtyping;
+mod value_types;
 
 use ircorne::Program;
 use proptest::prelude::*;
