@@ -33,11 +33,13 @@ const NOT_FOR_HOSTS: [&str; 9] = [
 ];
 
 pub(crate) fn check() -> Result<()> {
-    run(&mut cargo("package --workspace"))?;
     let scratch = tempfile::tempdir()?;
+    // In a folder that it has used before, Cargo verifies against the earlier packages.
+    let fresh = scratch.path().join("target");
+    run(cargo("package --workspace --target-dir").arg(&fresh))?;
     let mut from_packages = format!("ranger-check = \"{VERSION}\"\n\n[patch.crates-io]\n");
     for name in LIBRARIES {
-        let archive = target()?.join(format!("package/{name}-{VERSION}.crate"));
+        let archive = fresh.join(format!("package/{name}-{VERSION}.crate"));
         let mut unpack = Command::new("tar");
         run(unpack.arg("-xzf").arg(archive).current_dir(scratch.path()))?;
         from_packages += &format!("{name} = {{ path = \"../{name}-{VERSION}\" }}\n");
