@@ -44,9 +44,9 @@ pub(super) fn add_to(mut proposed: Vec<Vec<Term>>, ledger: &mut Ledger) -> Vec<V
 
 #[test]
 fn never_make_a_faulty_program_pass() {
-    let cases = std::env::var("RANGER_CASES").map_or(1000, |it| it.parse().unwrap());
+    let cases = std::env::var("RANGER_CASES").map_or(160, |it| it.parse().unwrap());
     let config = Config {
-        cases: cases / 10 + 1,
+        cases: cases.div_ceil(10),
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..Config::default()

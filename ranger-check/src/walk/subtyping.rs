@@ -50,6 +50,10 @@ impl<'p> Walker<'p> {
         if source.same(target) || matches!(source, Ty::Nothing) || matches!(target, Ty::Unit) {
             return Term::TRUE;
         }
+        // One value for the whole union would not know which refinement goes with which member.
+        if let Ty::Union(members) = source {
+            return self.for_all(members.iter(), |walker, it| walker.subtype(it, target));
+        }
         let mut value = self.unconstrained(source);
         if self.typing.kinds(source).admits(Kind::Object) {
             value.exists = self.ledger.terms.variable(Sort::Bool);

@@ -25,6 +25,7 @@ record Box[+T](value: T)
 pure fn same[T](value: T) -> T = value
 pure fn larger(a: Int, b: Int) -> [a..] & [b..] = when a < b then b else a
 fn natural(value: [0..]) -> [0 .. value] = value
+fn spoil(cells: Array[Int] with it.length() > 0) { cells.set(0, -7) }
 fn claim(holds: Bool with it) {}
 ";
 
@@ -32,6 +33,7 @@ const VARIABLES: &str = "
     var i = 0; var j = n; var k = x; var flag = false; var optional: Int? = null;
     var cells = new Array(length = 1, fill = 0); var box = new Box(n);
     var shape: Shape = new Dot(); var f = fn (p: Int) -> p;
+    var shared = 0; val lower = fn () -> { shared -= 1 };
 ";
 
 type Text = BoxedStrategy<String>;
@@ -74,6 +76,7 @@ fn number() -> Text {
         "f({0})",
         "cells.at(0)",
         "box.value()",
+        "shared",
         "(when shape is Bar then shape.size() else {0})",
         "(when optional != null then optional else {0})",
     ];
@@ -112,6 +115,8 @@ fn assignment() -> Text {
         "cells.set(0, {1});",
         "cells = new Array(length = 1, fill = {1});",
         "box = new Box({1});",
+        "spoil(cells);",
+        "if shared >= {0} { lower(); {0} = shared }",
         "shape = when {0} > 0 then new Bar({0}) else new Dot();",
         "f = fn (p: Int) -> when p < {0} then {0} else p;",
     ];

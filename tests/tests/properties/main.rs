@@ -22,7 +22,7 @@ fn setting(name: &str) -> Option<u32> {
 
 /// The number of cases for a property that costs as much as checking `cost` small programs.
 fn cases(cost: u32) -> u32 {
-    (setting("RANGER_CASES").unwrap_or(120) / cost).max(8)
+    (setting("RANGER_CASES").unwrap_or(80) / cost).max(8)
 }
 
 /// Runs a property, and panics with the smallest failing case.

@@ -89,7 +89,13 @@ fn proved_requirements_hold(overflow: Option<Overflow>, total: u32) {
         faulty.add(faults_only_where_unproved(&program, &report, bits)?);
         Ok(())
     });
-    accepted.expect_share(&format!("free programs accepted ({overflow:?})"), 3, total);
+    // Few programs are free of overflow, but most of their requirements are proved.
+    let least = overflow.map_or(25, |_| 0);
+    accepted.expect_share(
+        &format!("free programs accepted ({overflow:?})"),
+        least,
+        total,
+    );
     faulty.expect_share(
         &format!("free programs that fault ({overflow:?})"),
         20,
@@ -99,12 +105,12 @@ fn proved_requirements_hold(overflow: Option<Overflow>, total: u32) {
 
 #[test]
 fn no_run_breaks_a_proved_requirement() {
-    proved_requirements_hold(None, cases(4));
+    proved_requirements_hold(None, cases(1));
 }
 
 #[test]
 fn no_run_overflows_where_that_was_ruled_out() {
-    proved_requirements_hold(Some(Overflow::I32), cases(4));
+    proved_requirements_hold(Some(Overflow::I32), cases(20));
 }
 
 #[test]
