@@ -43,8 +43,13 @@ impl Sketch {
         self.outline.sites.last_mut().unwrap()
     }
 
+    /// A requirement that comes after all loops so far.
     fn require_below(&mut self, value: Term, limit: Term) {
-        self.goals.push(self.terms.lt(value, limit));
+        let goal = self.terms.lt(value, limit);
+        self.goals.push(goal);
+        self.outline
+            .requirements
+            .push((goal, self.outline.facts.len() + 1));
     }
 
     fn guesses(&mut self, effort: Effort) -> Vec<Vec<Term>> {
@@ -86,7 +91,7 @@ fn a_counting_loop_gets_one_guess_and_it_is_true() {
     s.repeat(&[i, total], guard, &[&next]);
     let is_natural = s.terms.ge(i, Term::ZERO);
     s.goals.push(is_natural);
-    s.outline.facts.push(is_natural);
+    s.outline.requirements.push((is_natural, 1));
     assert_eq!(s.guesses(Effort::Monotone), [[is_natural]]);
 }
 
@@ -244,7 +249,8 @@ fn of_a_thousand_loops_only_the_one_with_an_open_requirement_gets_rich_guesses()
         let (guard, next) = (s.terms.le(i, n), s.plus(i, 1));
         s.repeat(&[i], guard, &[&[next]]);
     }
-    s.require_below(s.outline.sites[500].variables[0], n);
+    let goal = s.terms.lt(s.outline.sites[500].variables[0], n);
+    s.goals.push(goal);
     let found = s.guesses(Effort::Conditions);
     let guessed: Vec<_> = (0..1000).filter(|&site| !found[site].is_empty()).collect();
     assert_eq!(guessed, [500]);

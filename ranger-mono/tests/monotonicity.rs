@@ -1,8 +1,8 @@
 //! The paper's monotonicity detection, on functions made with the builder.
 
 use ircorne::{
-    BinaryOp, Constant, Expr, FunctionBuilder, FunctionId, Operation, Origin, Type, TypeId,
-    ValueId, Variable,
+    BinaryOp, Constant, Expr, FunctionBuilder, FunctionId, Operand, Operation, Origin, Type,
+    TypeId, ValueId, Variable,
 };
 use ranger_mono::Direction::{self, Constant as Unchanged, Falling, Rising};
 use ranger_mono::monotonicity;
@@ -115,6 +115,15 @@ fn a_variable_that_may_become_null_has_no_direction() {
     assert_finds(b, &[]);
 }
 
+/// Adds 1 to the variable if `s + t == t + s`, and takes 1 from it if not.
+fn rise_if_commuting(b: &mut FunctionBuilder, variable: Variable, s: Operand, t: Operand) {
+    let [s, t] = [s, t].map(|it| b.value(it));
+    let (one, other) = (b.binary(BinaryOp::Add, s, t), b.binary(BinaryOp::Add, t, s));
+    let commutes = b.binary(BinaryOp::Equal, one, other);
+    let step = b.if_value(commutes, |_| 1, |_| -1);
+    b.update(variable, BinaryOp::Add, step);
+}
+
 /// Strings may be added too, but `x + t` need not be `t + x` then.
 #[test]
 fn laws_of_integers_are_not_applied_to_what_only_started_as_one() {
@@ -122,13 +131,7 @@ fn laws_of_integers_are_not_applied_to_what_only_started_as_one() {
     let (x, y) = (b.variable("x", 0), b.variable("y", 0));
     b.while_loop(unknown, |b| {
         let t = unknown(b);
-        let (one, other) = (b.binary(BinaryOp::Add, x, t), b.binary(BinaryOp::Add, t, x));
-        let commutes = b.binary(BinaryOp::Equal, one, other);
-        b.if_else(
-            commutes,
-            |b| b.update(y, BinaryOp::Add, 1),
-            |b| b.update(y, BinaryOp::Subtract, 1),
-        );
+        rise_if_commuting(b, y, x.into(), t.into());
         let anything = unknown(b);
         b.assign(x, anything);
     });
@@ -142,13 +145,7 @@ fn an_operand_is_an_integer_only_in_the_branch_that_uses_it() {
         b.if_then(is_number, |b| {
             b.binary(BinaryOp::Add, s, 1);
         });
-        let (one, other) = (b.binary(BinaryOp::Add, s, t), b.binary(BinaryOp::Add, t, s));
-        let commutes = b.binary(BinaryOp::Equal, one, other);
-        b.if_else(
-            commutes,
-            |b| b.update(x, BinaryOp::Add, 1),
-            |b| b.update(x, BinaryOp::Subtract, 1),
-        );
+        rise_if_commuting(b, x, s.into(), t.into());
     });
     assert_finds(b, &[]);
 }

@@ -178,6 +178,8 @@ impl<'p> Walker<'p> {
             path: self.ledger.paths.here(),
             claim: terms.implies(hypothesis, claim),
         };
+        let outline = &mut self.ledger.outline;
+        outline.requirements.push((goal.claim, outline.facts.len()));
         // Assuming `false` would hide every later error.
         let value = subject.as_ref().and_then(|it| it.id);
         let is_doomed = self

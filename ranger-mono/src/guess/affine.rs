@@ -130,7 +130,7 @@ impl Body<'_> {
                     let arms = self
                         .limits
                         .as_mut()
-                        .map(|limits| unwrapped(terms, site, merge, |it| drop(limits.insert(it))));
+                        .map(|limits| unwrapped(terms, site, merge, |it| limits.extend([it])));
                     for arm in arms.as_ref().unwrap_or(&merge.arms) {
                         let on_arm = substituted(terms, &row, &merge.outputs, arm);
                         match &first {

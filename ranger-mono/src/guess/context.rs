@@ -20,6 +20,8 @@ pub(super) enum Source<'o> {
 pub(super) struct Context<'o> {
     pub(super) outline: &'o Outline,
     pub(super) effort: Effort,
+    /// The unproved requirements, with the number of facts before each.
+    pub(super) open: Vec<(Term, usize)>,
     sources: FxHashMap<Term, Source<'o>>,
     /// The element sites that each leaf is read from.
     containers: FxHashMap<Term, Vec<&'o Site>>,
@@ -33,9 +35,12 @@ pub(super) struct Context<'o> {
 
 impl<'o> Context<'o> {
     pub(super) fn new(terms: &Terms, outline: &'o Outline, goals: &[Term], effort: Effort) -> Self {
+        let unproved: FxHashSet<_> = goals.iter().collect();
+        let stated = outline.requirements.iter().copied();
         let mut context = Self {
             outline,
             effort,
+            open: stated.filter(|it| unproved.contains(&it.0)).collect(),
             sources: FxHashMap::default(),
             containers: FxHashMap::default(),
             mentions: FxHashMap::default(),

@@ -38,6 +38,8 @@ pub struct Outline {
     pub merges: Vec<Merge>,
     /// Everything that is assumed on some path.
     pub facts: Vec<Term>,
+    /// Every requirement, with the number of facts before it.
+    pub requirements: Vec<(Term, usize)>,
 }
 
 /// The head of a loop, or an inferred type argument.
@@ -115,7 +117,7 @@ pub fn guesses(
     let context = Context::new(terms, outline, goals, effort);
     let needs = needs::carry_back(terms, &context, goals);
     let mut found = vec![TermSet::default(); outline.sites.len()];
-    loops::guess(terms, &context, goals, &needs, &mut found);
+    loops::guess(terms, &context, &needs, &mut found);
     elements::guess(terms, &context, &needs, &mut found);
     let finish = |(site, mut found): (&Site, TermSet)| {
         found.retain(|&guess| guess != Term::TRUE && site.can_mention(terms, guess));

@@ -150,10 +150,9 @@ impl Search<'_> {
                 }
             }
             Some(Source::Loop(position, site)) if nonlinear.is_some() => {
-                if keep(&mut self.needs.nonlinear[position], need) {
-                    let on_entry = site.on_entry(self.terms, need);
-                    self.add_literals(on_entry, detours);
-                }
+                keep(&mut self.needs.nonlinear[position], need);
+                let on_entry = site.on_entry(self.terms, need);
+                self.add_literals(on_entry, detours);
             }
             Some(Source::Loop(position, site)) => {
                 if !keep(&mut self.needs.linear[position], need) {

@@ -45,9 +45,8 @@ pub(super) fn relevant(terms: &Terms, context: &Context, goals: &[Term]) -> FxHa
     };
     goals.iter().for_each(|&goal| search.add(goal));
     if context.effort >= Effort::Relations {
-        // A requirement is assumed once it is stated, which tells where it stands.
-        let goals: FxHashSet<_> = goals.iter().collect();
-        for position in (0..facts.len()).filter(|&it| goals.contains(&facts[it])) {
+        for &(_, position) in &context.open {
+            let position = position.min(facts.len());
             (position.saturating_sub(CONDITIONS)..position).for_each(|it| search.add_fact(it));
         }
     }

@@ -129,9 +129,9 @@ impl Guesser<'_> {
     /// A guard that held before the last round holds now, give or take the step of that round.
     ///
     /// Inside the body the guard itself says more, unless it is a `!=`.
-    pub(super) fn guard_bounds(&mut self, is_end_used: bool) {
+    pub(super) fn guard_bounds(&mut self) {
         let is_first = self.context.effort == Effort::Monotone;
-        if is_first && !is_end_used && !self.has_unequal_guard() {
+        if is_first && !self.is_end_used && !self.has_unequal_guard() {
             return;
         }
         for guard in self.guards {
@@ -144,6 +144,27 @@ impl Guesser<'_> {
                 self.at_most_zero(guard.clone());
             }
         }
+    }
+
+    /// Whether `form <= 0` bounds a counter that the loop's own condition bounds wherever it matters.
+    ///
+    /// Such a guess mostly holds only because a faulty access is assumed to have stopped the run.
+    pub(super) fn is_left_to_the_guard(&mut self, form: &Linear) -> bool {
+        let own = part(form, |leaf| !self.site.is_outer(self.terms, leaf));
+        let ([(leaf, weight)], Some(&condition)) = (own.leaves(), self.site.guards.first()) else {
+            return false;
+        };
+        let position = self.quantities.iter().position(|it| it.term == *leaf);
+        let is_counter = position.is_some_and(|it| self.rounds.count_of(it).is_some());
+        let Node::NonPositive(condition) = *self.terms.node(condition) else {
+            return false;
+        };
+        let tested = part(&self.terms.linear(condition), |leaf| {
+            !self.site.is_outer(self.terms, leaf)
+        });
+        let is_tested =
+            matches!(tested.leaves(), [(it, sign)] if it == leaf && (sign * weight).is_positive());
+        is_counter && is_tested && !self.is_end_used && !self.has_unequal_guard()
     }
 
     /// The most that one round adds to `form`, taking 1 for what is no constant.

@@ -9,7 +9,7 @@ use ircorne::Integer;
 use ranger_smt::{Linear, Node, Term, Terms};
 use rustc_hash::FxHashSet;
 
-use super::context::Context;
+use super::context::{Context, Source};
 use super::formulas::{
     conjuncts, difference, inequalities, leaves, literals, negated, replace, shifted, without,
 };
@@ -33,22 +33,18 @@ struct Guesser<'g> {
     rounds: &'g Rounds,
     /// The forms `f` for which the loop goes on while `f <= 0`.
     guards: &'g [Linear],
+    /// Whether the last value of a variable may matter.
+    is_end_used: bool,
     /// The verified inequalities, with both halves of each equation.
     verified: TermSet,
     found: &'g mut TermSet,
 }
 
 /// Adds the guesses for every loop that a requirement may depend on.
-pub(super) fn guess(
-    terms: &mut Terms,
-    context: &Context,
-    goals: &[Term],
-    needs: &Needs,
-    found: &mut [TermSet],
-) {
+pub(super) fn guess(terms: &mut Terms, context: &Context, needs: &Needs, found: &mut [TermSet]) {
     let mut least = Sampler::new(context, Estimate::Least);
     let mut extreme = Sampler::new(context, Estimate::Extreme);
-    let outliving = outliving(terms, context, goals);
+    let outliving = outliving(terms, context);
     for (position, site) in context.outline.sites.iter().enumerate().rev() {
         if site.entry.is_none() || !site.variables.iter().any(|&it| context.is_relevant(it)) {
             continue;
@@ -64,9 +60,10 @@ pub(super) fn guess(
             quantities,
             rounds,
             guards,
+            is_end_used: site.variables.iter().any(|it| outliving.contains(it)),
             found: &mut found[position],
         };
-        guesser.plain(site.variables.iter().any(|it| outliving.contains(it)));
+        guesser.plain();
         if context.effort >= Effort::Needs {
             guesser.needed();
         }
@@ -91,14 +88,14 @@ pub(super) fn guess(
 
 impl Guesser<'_> {
     /// The guesses that are mostly true, and enough for most loops.
-    fn plain(&mut self, is_end_used: bool) {
+    fn plain(&mut self) {
         for &candidate in &self.site.candidates {
             conjuncts(self.terms, candidate)
                 .into_iter()
                 .for_each(|it| self.propose(it));
         }
         self.directions();
-        self.guard_bounds(is_end_used);
+        self.guard_bounds();
         self.remembered_counters();
         let conserved = affine::conserved(self.terms, self.context, self.site, self.quantities);
         for form in conserved {
@@ -180,7 +177,7 @@ impl Guesser<'_> {
 
     /// Proposes `form <= 0`, unless that would tell nothing new.
     fn at_most_zero(&mut self, form: Linear) {
-        if !self.is_settled(&form) {
+        if !self.is_settled(&form) && !self.is_left_to_the_guard(&form) {
             let guess = self.terms.non_positive(form);
             self.propose(guess);
         }
@@ -255,11 +252,15 @@ fn halves(terms: &mut Terms, formulas: &[Term]) -> TermSet {
 
 /// The loop variables whose last value may matter: they are spoken of after their loop, or flow
 /// into another variable.
-fn outliving(terms: &Terms, context: &Context, goals: &[Term]) -> FxHashSet<Term> {
-    // A requirement is among the facts once it is stated, unless the function ends there.
-    let facts: FxHashSet<_> = context.outline.facts.iter().collect();
-    let last_goals = goals.iter().filter(|goal| !facts.contains(goal));
-    let mut found: FxHashSet<_> = last_goals.flat_map(|&goal| leaves(terms, goal)).collect();
+fn outliving(terms: &Terms, context: &Context) -> FxHashSet<Term> {
+    let mut found = FxHashSet::default();
+    for &(goal, position) in &context.open {
+        // The first fact after a loop is that its condition failed, unless it cannot.
+        let is_after =
+            |site: &Site| position > site.inside.end || site.guards.first() == Some(&Term::TRUE);
+        let is_over = |&leaf: &Term| matches!(context.source(leaf), Some(Source::Loop(_, site)) if is_after(site));
+        found.extend(leaves(terms, goal).into_iter().filter(is_over));
+    }
     let mut flow = |variables: &[Term], edges: &[Vec<Term>]| {
         for (&variable, &input) in edges.iter().flat_map(|edge| variables.iter().zip(edge)) {
             if context.is_relevant(variable) {
