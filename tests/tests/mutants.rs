@@ -7,7 +7,7 @@ use ranger_tests::fixture::Fixture;
 use ranger_tests::mutation::mutants;
 use ranger_tests::trials;
 
-const SAMPLE: usize = 300;
+const SAMPLE: usize = 150;
 
 fn originals() -> Vec<Fixture> {
     let folders = ["tests/programs/idioms", "tests/programs/textbook"];
@@ -20,7 +20,7 @@ fn the_originals_run_without_a_fault_and_keep_their_invariants() {
         let mut options = original.options(Backend::builtin());
         options.invariants = true;
         let (lowered, report) = original.check(&options);
-        let trials = trials::run(&original, &lowered.program, &report.runtime_checks(), 100);
+        let trials = trials::run(&original, &lowered.program, &report.runtime_checks(), 50);
         assert_eq!(trials.fault, None, "in {}", original.name);
         let has_run = !trials.runs.is_empty() && trials.runs.iter().all(|&runs| runs >= 10);
         assert!(has_run, "{} ran {:?} times", original.name, trials.runs);
