@@ -57,10 +57,14 @@ impl<'p> Explainer<'_, 'p> {
         let mut diagnostic = Diagnostic::new(fault.code, case.obligation.origin, &fault.message);
         diagnostic.notes.clone_from(&fault.notes);
         if verdict == Verdict::Unknown {
-            diagnostic.notes.push(GAVE_UP.into());
+            // In the message itself, since a format of one line shows nothing else.
+            diagnostic
+                .message
+                .insert_str(0, "the solver gave up on this: ");
             if self.options.backend.may_gain_from_external() {
-                diagnostic.notes.push(EXTERNAL_MAY_HELP.into());
+                diagnostic.message += "; an external solver, Z3 or cvc5, may help";
             }
+            diagnostic.notes.push(GAVE_UP.into());
         }
         if let Some((subject, remark)) = case.obligation.subject.as_ref().zip(fault.remark.as_ref())
         {
@@ -289,6 +293,5 @@ impl<'p> Explainer<'_, 'p> {
     }
 }
 
-const GAVE_UP: &str = "the solver gave up: it found neither a proof nor a counterexample, so the code may well be right";
-const EXTERNAL_MAY_HELP: &str =
-    "only the embedded prover was asked; installing Z3 or cvc5 may help";
+const GAVE_UP: &str =
+    "there is neither a proof nor a counterexample, so the code may well be right";

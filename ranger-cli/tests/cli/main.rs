@@ -7,5 +7,6 @@ mod fixes;
 mod formats;
 mod ir;
 mod lsp;
+mod manual;
 mod run;
 mod support;
