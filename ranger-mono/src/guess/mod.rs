@@ -22,6 +22,7 @@ use ranger_smt::{Term, Terms};
 use rustc_hash::FxBuildHasher;
 
 use context::Context;
+use nonlinear::is_quadratic_sum;
 
 type TermSet = IndexSet<Term, FxBuildHasher>;
 
@@ -119,6 +120,15 @@ pub fn guesses(
     let mut found = vec![TermSet::default(); outline.sites.len()];
     loops::guess(terms, &context, &needs, &mut found);
     elements::guess(terms, &context, &needs, &mut found);
+    let is_series = |(site, found): (&Site, &TermSet)| {
+        found.iter().any(|&it| is_quadratic_sum(terms, site, it))
+    };
+    if effort == Effort::Conditions && outline.sites.iter().zip(&found).any(is_series) {
+        // Beside such a guess, the solver often gives up on refuting even a plain one.
+        for (site, found) in outline.sites.iter().zip(&mut found) {
+            found.retain(|&guess| is_quadratic_sum(terms, site, guess));
+        }
+    }
     let finish = |(site, mut found): (&Site, TermSet)| {
         found.retain(|&guess| guess != Term::TRUE && site.can_mention(terms, guess));
         let new = found.into_iter().filter(|it| !site.verified.contains(it));

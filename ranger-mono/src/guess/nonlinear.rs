@@ -6,6 +6,7 @@
 use ircorne::Integer;
 use ranger_smt::{Linear, Node, Term, Terms};
 
+use super::Site;
 use super::formulas::{difference, inequalities, leaves, negated, shifted, without};
 
 /// The newest product, quotient or remainder in `formula` that has a variable from `oldest` on.
@@ -21,6 +22,28 @@ pub(super) fn nonlinear_part(terms: &Terms, formula: Term, oldest: Term) -> Opti
         .into_iter()
         .filter(is_nonlinear)
         .max()
+}
+
+/// Whether a guess ties twice a loop variable to the square of another, as `2 * k <= r * r + r` does.
+pub(super) fn is_quadratic_sum(terms: &Terms, site: &Site, guess: Term) -> bool {
+    let (Node::NonPositive(form), true) = (terms.node(guess), terms.is_nonlinear(guess)) else {
+        return false;
+    };
+    let form = terms.linear(*form);
+    let squared = form
+        .leaves()
+        .iter()
+        .find_map(|(leaf, _)| match *terms.node(*leaf) {
+            Node::Product(a, b) if a == b && site.variables.contains(&a) => Some(a),
+            _ => None,
+        });
+    let is_doubled = |variable: &Term| form.coefficient(*variable).abs() == Integer::from(2);
+    squared.is_some_and(|counter| {
+        site.variables
+            .iter()
+            .filter(|&&it| it != counter)
+            .any(is_doubled)
+    })
 }
 
 /// A quotient by a constant that can be eliminated from an inequality with no loss.
