@@ -44,7 +44,7 @@ pub(super) fn add_to(mut proposed: Vec<Vec<Term>>, ledger: &mut Ledger) -> Vec<V
 
 #[test]
 fn never_make_a_faulty_program_pass() {
-    let cases = std::env::var("RANGER_CASES").map_or(160, |it| it.parse().unwrap());
+    let cases: u32 = std::env::var("RANGER_CASES").map_or(160, |it| it.parse().unwrap());
     let config = Config {
         cases: cases.div_ceil(10),
         rng_seed: RngSeed::Fixed(1),
