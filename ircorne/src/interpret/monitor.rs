@@ -204,6 +204,11 @@ impl<'p> Interpreter<'p> {
 fn is_outside_requirements(reason: &Reason) -> bool {
     matches!(
         reason,
-        Reason::Fault(Fault::BrokenRequirement | Fault::DivisionByZero | Fault::NullUse)
+        Reason::Fault(
+            Fault::BrokenRequirement
+                | Fault::DivisionByZero
+                | Fault::NullUse
+                | Fault::MissingMethod
+        )
     )
 }

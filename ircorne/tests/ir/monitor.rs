@@ -88,3 +88,21 @@ fn invariants_are_asserted_within_their_requirements() {
     assert_eq!(stop.reason, Reason::Fault(Fault::BrokenInvariant));
     assert_eq!(stop.to_string(), "`i <= 4` is false");
 }
+
+#[test]
+fn an_invariant_may_mention_a_method_of_another_case() {
+    let program = program(
+        "datatype Shape record Dot : Shape record Bar(public size: Int) : Shape
+        fn f() { shape := new Dot() while { next false } loop { continue } }",
+    );
+    let (f, mut checks) = (function(&program, "f"), RuntimeChecks::default());
+    let shape = Box::new(value(&program, f, "shape").into());
+    let size = Expr::call(Callee::Method(shape, "size".into()), []);
+    let invariant = size.binary(BinaryOp::Less, Expr::int(4));
+    checks
+        .invariants
+        .insert((f, BlockId::new(1)), vec![invariant]);
+    let mut run = Interpreter::new(&program, &checks, Options::monitoring()).unwrap();
+    assert!(run.call(f, &[]).is_ok());
+    assert_eq!(run.skipped_checks(), 1);
+}
