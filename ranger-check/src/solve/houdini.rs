@@ -49,7 +49,7 @@ impl Prover<'_> {
             }
             let site = self.ledger.edges[edge].site;
             let before = self.invariants[site].len();
-            let assumed = self.check_edge(edge, verified[site], reach)?;
+            let assumed = self.relaxed(|prover| prover.check_edge(edge, verified[site], reach))?;
             if self.invariants[site].len() < before {
                 pending.extend(std::mem::take(&mut dependants[site]));
             }

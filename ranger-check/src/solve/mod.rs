@@ -7,6 +7,7 @@ mod houdini;
 mod ledger;
 mod paths;
 mod query;
+mod relax;
 mod slice;
 #[cfg(test)]
 mod wrong_guesses;
@@ -20,6 +21,7 @@ pub(crate) use paths::{Mark, PathId};
 pub(crate) use query::Reach;
 
 use chains::Chains;
+use relax::{Arithmetic, Relaxation};
 
 use crate::timing::{Phase, Timing};
 use crate::{Failure, Progress, Verdict};
@@ -47,6 +49,8 @@ pub(crate) struct Prover<'s> {
     /// A guess as it reads at one use of its site, by the flag of that use.
     instances: FxHashMap<(Term, Term), Term>,
     slicer: Option<slice::Slicer>,
+    arithmetic: Arithmetic,
+    relaxation: Relaxation,
     /// How often the solver gave up. Each time is expensive, so guessing stops at some point.
     unknowns: usize,
 }
@@ -65,6 +69,8 @@ impl<'s> Prover<'s> {
             progress,
             instances: FxHashMap::default(),
             slicer: None,
+            arithmetic: Arithmetic::Exact,
+            relaxation: Relaxation::default(),
             unknowns: 0,
         }
     }
@@ -75,57 +81,71 @@ impl<'s> Prover<'s> {
         goals: &[Goal],
         timing: &mut Timing,
     ) -> Result<Vec<Verdict>, Failure> {
-        let trivially = |goal: &Goal| match goal.claim {
-            Term::TRUE => Verdict::Proved,
-            _ => Verdict::Unknown,
-        };
-        let mut verdicts: Vec<_> = goals.iter().map(trivially).collect();
+        let mut verdicts = vec![Verdict::Proved; goals.len()];
+        let mut open: Vec<_> = (0..goals.len())
+            .filter(|&it| goals[it].claim != Term::TRUE)
+            .collect();
+        // The goals whose last verdict came from a relaxed query, which settles only a proof.
+        let mut relaxed = vec![false; goals.len()];
         for &effort in Effort::ALL {
-            let is_first = effort == Effort::Monotone;
-            let open = || {
-                goals
-                    .iter()
-                    .zip(&verdicts)
-                    .filter(|it| *it.1 != Verdict::Proved)
-            };
-            let claims: Vec<_> = open()
-                .filter(|it| !it.0.is_hopeless())
-                .map(|it| it.0.claim)
-                .collect();
-            let mut has_learnt = false;
-            if !claims.is_empty() && !self.invariants.is_empty() {
-                for (site, known) in self.ledger.outline.sites.iter_mut().zip(&self.invariants) {
-                    site.verified.clone_from(known);
+            let has_learnt = self.infer(open.iter().map(|&it| goals[it]), effort, timing)?;
+            if has_learnt || effort == Effort::Monotone {
+                let mut chains = Chains::default();
+                for &goal in &open {
+                    self.relaxation.was_needed = false;
+                    verdicts[goal] =
+                        self.relaxed(|prover| prover.verdict_with(goals[goal], &mut chains))?;
+                    relaxed[goal] = self.relaxation.was_needed;
                 }
-                let proposed = guesses(
-                    &mut self.ledger.terms,
-                    &self.ledger.outline,
-                    &claims,
-                    effort,
-                );
-                timing.end(Phase::Guesses);
-                let reach = if is_first {
-                    Reach::Nearby
-                } else {
-                    Reach::Whole
-                };
-                has_learnt = self.verify(proposed, reach)?;
-                timing.end(Phase::Invariants);
+                open.retain(|&goal| verdicts[goal] != Verdict::Proved);
+                timing.end(Phase::Requirements);
             }
-            let mut chains = Chains::default();
-            for (goal, verdict) in goals.iter().zip(&mut verdicts) {
-                if *verdict != Verdict::Proved && (is_first || has_learnt) {
-                    *verdict = self.verdict_with(*goal, &mut chains)?;
-                }
-            }
-            timing.end(Phase::Requirements);
         }
+        for goal in open.into_iter().filter(|&goal| relaxed[goal]) {
+            verdicts[goal] = self.verdict_with(goals[goal], &mut Chains::default())?;
+        }
+        timing.end(Phase::Requirements);
         Ok(verdicts)
+    }
+
+    /// One level of guess and verify, for the sake of these goals. Returns whether it found anything.
+    fn infer(
+        &mut self,
+        goals: impl Iterator<Item = Goal>,
+        effort: Effort,
+        timing: &mut Timing,
+    ) -> Result<bool, Failure> {
+        let claims: Vec<_> = goals
+            .filter(|goal| !goal.is_hopeless())
+            .map(|goal| goal.claim)
+            .collect();
+        if claims.is_empty() || self.invariants.is_empty() {
+            return Ok(false);
+        }
+        let Ledger { terms, outline, .. } = &mut *self.ledger;
+        for (site, known) in outline.sites.iter_mut().zip(&self.invariants) {
+            site.verified.clone_from(known);
+        }
+        let proposed = guesses(terms, outline, &claims, effort);
+        timing.end(Phase::Guesses);
+        let reach = if effort == Effort::Monotone {
+            Reach::Nearby
+        } else {
+            Reach::Whole
+        };
+        let has_learnt = self.verify(proposed, reach)?;
+        timing.end(Phase::Invariants);
+        Ok(has_learnt)
     }
 
     /// Decides one goal under the invariants found so far.
     pub(crate) fn verdict(&mut self, goal: Goal) -> Result<Verdict, Failure> {
-        self.verdict_with(goal, &mut Chains::default())
+        self.relaxation.was_needed = false;
+        match self.relaxed(|prover| prover.verdict_with(goal, &mut Chains::default()))? {
+            Verdict::Proved => Ok(Verdict::Proved),
+            _ if self.relaxation.was_needed => self.verdict_with(goal, &mut Chains::default()),
+            verdict => Ok(verdict),
+        }
     }
 
     fn verdict_with(&mut self, goal: Goal, chains: &mut Chains) -> Result<Verdict, Failure> {

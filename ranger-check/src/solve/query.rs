@@ -2,6 +2,7 @@
 
 use ranger_smt::{Answer, Term, Unknown, with_lemmas};
 
+use super::relax::Arithmetic;
 use super::slice::Slicer;
 use super::{PathId, Prover};
 use crate::Failure;
@@ -95,9 +96,25 @@ impl Prover<'_> {
     /// Opens a scope with these facts, for several calls of [`Self::ask`].
     pub(super) fn enter(&mut self, facts: &[Term]) {
         self.solver.push();
-        facts
-            .iter()
-            .for_each(|&fact| self.solver.assert(&self.ledger.terms, fact));
+        for &fact in facts {
+            let fact = self.as_asked(fact);
+            self.solver.assert(&self.ledger.terms, fact);
+        }
+    }
+
+    fn as_asked(&mut self, term: Term) -> Term {
+        match self.arithmetic {
+            Arithmetic::Relaxed => self.relaxation.apply(&mut self.ledger.terms, term),
+            Arithmetic::Exact => term,
+        }
+    }
+
+    /// Runs `work` with its queries relaxed to linear ones.
+    pub(super) fn relaxed<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let before = std::mem::replace(&mut self.arithmetic, Arithmetic::Relaxed);
+        let result = work(self);
+        self.arithmetic = before;
+        result
     }
 
     pub(super) fn leave(&mut self) {
@@ -116,7 +133,8 @@ impl Prover<'_> {
         }
         let facts = with_lemmas(&mut self.ledger.terms, facts);
         self.enter(&facts[entered..]);
-        let answer = self.solver.check(&self.ledger.terms, wanted);
+        let wanted: Vec<_> = wanted.iter().map(|&term| self.as_asked(term)).collect();
+        let answer = self.solver.check(&self.ledger.terms, &wanted);
         self.leave();
         match answer {
             Answer::Unknown(Unknown::Failure(cause)) => return Err(Failure::Solver(cause)),

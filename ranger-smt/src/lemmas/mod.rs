@@ -277,7 +277,8 @@ impl<'t> Lemmas<'t> {
         let [a, b, shared] = [only_first, only_second, common].map(|part| self.product_of(&part));
         let (gap, difference) = (self.terms.sub(a, b), self.terms.sub(first, second));
         let multiplication = self.multiplication(gap, shared, difference);
-        for step in 0..2 {
+        // With both ends of -1, 0 and 1, a gap of exactly one of them gives the difference.
+        for step in -1..2 {
             for bound in [Bound::AtLeast(step.into()), Bound::AtMost((-step).into())] {
                 for sign in &SIGNS {
                     self.corner(&multiplication, &bound, sign);
