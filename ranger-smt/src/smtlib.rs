@@ -7,17 +7,29 @@ use rustc_hash::FxBuildHasher;
 use crate::{Node, Sort, Symbol, Term, Terms};
 
 /// What precedes the first declaration.
-pub(crate) const PREAMBLE: &str = "(set-logic QF_UFNIA)
-(declare-fun div-by-zero (Int) Int)
-(declare-fun mod-by-zero (Int) Int)
-";
+///
+/// Z3 4.8 can take minutes over a linear query that it is told may be nonlinear.
+pub(crate) fn preamble(is_nonlinear: bool) -> &'static str {
+    if is_nonlinear {
+        "(set-logic QF_UFNIA)\n\
+         (declare-fun div-by-zero (Int) Int)\n\
+         (declare-fun mod-by-zero (Int) Int)\n"
+    } else {
+        "(set-logic QF_UFLIA)\n"
+    }
+}
+
+/// Whether the assertions need a nonlinear logic.
+pub(crate) fn any_nonlinear(terms: &Terms, assertions: &[Term]) -> bool {
+    assertions.iter().any(|term| terms.is_nonlinear(*term))
+}
 
 /// A deeper term is named by a constant and not a macro, since solvers recurse on expansions.
 const DEEPEST_MACRO: u32 = 32;
 
 /// A whole SMT-LIB2 script that asks whether the assertions can all hold.
 pub fn to_smtlib(terms: &Terms, assertions: &[Term]) -> String {
-    let mut text = PREAMBLE.to_owned();
+    let mut text = preamble(any_nonlinear(terms, assertions)).to_owned();
     Script::default().assert(terms, assertions, &mut text);
     text + "(check-sat)\n"
 }

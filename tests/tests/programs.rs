@@ -34,7 +34,7 @@ folders! {
     soundness: "tests/programs/soundness",
 }
 
-/// Only with the embedded prover: on some of the matrix routines, Z3 runs into its deadline.
+/// Only with the embedded prover: the others take a minute, and give up on `matrix_chain`.
 #[test]
 fn textbook() {
     assert_as_stated("tests/programs/textbook", &Backend::builtin());

@@ -12,7 +12,7 @@ use self::process::{Clock, Fault, Process, Shape};
 pub(crate) use self::program::Program;
 use crate::assertions::Assertions;
 use crate::model::{Model, default_value};
-use crate::smtlib::{self, PREAMBLE, Script};
+use crate::smtlib::{self, Script, any_nonlinear, preamble};
 use crate::{Answer, Node, Solver, Sort, Term, Terms, Unknown, Value};
 
 const OPTIONS: &str = "(set-option :print-success false)\n(set-option :produce-models true)\n";
@@ -37,6 +37,7 @@ struct Frame {
 /// What the process has been told since its last reset.
 #[derive(Default)]
 struct Session {
+    is_nonlinear: bool,
     script: Script,
     frames: Vec<Frame>,
     unsent: String,
@@ -75,7 +76,7 @@ impl External {
     fn start(&self, clock: Clock) -> Result<Process, Unknown> {
         let path = (self.program.locate()).map_err(|error| Unknown::Failure(error.to_string()))?;
         let greet = |process: Process| {
-            let greeting = format!("{OPTIONS}{PREAMBLE}(check-sat)\n");
+            let greeting = format!("{OPTIONS}{}(check-sat)\n", preamble(false));
             match process.ask(greeting, Shape::Verdict, clock)? {
                 reply if reply == "unsat" => {
                     Err(Fault::Unexpected("unsat, to no assertion".into()))
@@ -91,8 +92,12 @@ impl External {
 
     /// The commands that bring the process up to date.
     fn catch_up(&mut self, terms: &Terms) -> String {
+        let is_nonlinear = any_nonlinear(terms, self.assertions.all());
+        self.session
+            .take_if(|session| session.is_nonlinear != is_nonlinear);
         let session = self.session.get_or_insert_with(|| Session {
-            unsent: format!("(reset)\n{OPTIONS}{PREAMBLE}"),
+            is_nonlinear,
+            unsent: format!("(reset)\n{OPTIONS}{}", preamble(is_nonlinear)),
             ..Session::default()
         });
         let mut text = std::mem::take(&mut session.unsent);
