@@ -108,10 +108,7 @@ fn a_solver_that_gives_up_is_not_taken_for_a_counterexample() {
     );
     let (_, report) = cubes.check(&cubes.options(Backend::builtin()));
     let error = report.diagnostics().next().unwrap();
-    assert!(
-        error.message.starts_with("the solver gave up"),
-        "{error:?}"
-    );
+    assert!(error.message.starts_with("the solver gave up"), "{error:?}");
     assert!(error.message.contains("Z3 or cvc5"), "{error:?}");
     assert_eq!(error.counterexample, []);
 }

@@ -13,6 +13,8 @@ use super::{Called, Hierarchy, Member, each_expr, each_type, signature_types};
 enum Signature<'p> {
     Called(Called<'p>),
     Alias(AliasId),
+    /// Whichever closure a type calls. Its body may mention any signature, so this is a cycle.
+    Closure,
 }
 
 pub(crate) struct Mentions<'p> {
@@ -54,7 +56,10 @@ type Graph<'p> = FxHashMap<Signature<'p>, FxHashSet<Signature<'p>>>;
 
 /// What the signature of each pure function and each alias mentions.
 fn dependencies(program: &Program) -> Graph<'_> {
-    let mut graph = Graph::default();
+    let mut graph = Graph::from_iter([(
+        Signature::Closure,
+        FxHashSet::from_iter([Signature::Closure]),
+    )]);
     for (id, function) in program.functions().filter(|(_, function)| function.pure) {
         let mentioned = graph
             .entry(Signature::Called(Called::of(id, function)))
@@ -99,7 +104,7 @@ fn add_expr<'p>(expr: &'p Expr, mentioned: &mut FxHashSet<Signature<'p>>) {
         match callee {
             Callee::Function(id) => mentioned.insert(Signature::Called(Called::Function(*id))),
             Callee::Method(_, name) => mentioned.insert(Signature::Called(Called::Method(name))),
-            _ => false,
+            _ => mentioned.insert(Signature::Closure),
         };
     });
 }

@@ -254,8 +254,9 @@ impl<'t, 'p> Pass<'t, 'p> {
         }
     }
 
-    /// Turns a `T?` that is known not to be null into a `T`. Other types keep their `Null`, which
-    /// the facts rule out; but `T` may hold `null` itself, so no fact tells `T?` from `T` later on.
+    /// Turns a `T?` that is known not to be null into a `T`, and a `List[T]` that is known to be
+    /// empty into `Nil`. Other narrowing is left to the facts, but after a φ they could not tell
+    /// these types from the other inputs.
     fn narrowed(&self, value: ValueId, ty: Ty<'p>) -> Ty<'p> {
         if ty.is_optional_parameter() && self.narrowing.is_not_null(self.flat, value) {
             Ty::union(
@@ -265,7 +266,8 @@ impl<'t, 'p> Pass<'t, 'p> {
                     .cloned(),
             )
         } else {
-            ty
+            let tests = || self.narrowing.tests(self.flat, value);
+            self.typing.as_less_generic_case(&ty, tests).unwrap_or(ty)
         }
     }
 

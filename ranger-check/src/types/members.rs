@@ -83,6 +83,34 @@ impl<'p> Typing<'p> {
         members
     }
 
+    /// The cases of a type that fix some of its type arguments, as `Nil` does for `List`.
+    pub(crate) fn less_generic_cases(&self, id: TypeId) -> impl Iterator<Item = TypeId> + use<'p> {
+        let index = self.index;
+        let count = move |id| index.declaration(id).type_parameters.len();
+        let cases = (count(id) > 0).then(|| index.hierarchy.cases(id));
+        cases
+            .into_iter()
+            .flatten()
+            .filter(move |&case| count(case) < count(id))
+    }
+
+    /// The less generic case that a value of this type is, if the tests show that.
+    pub(crate) fn as_less_generic_case(
+        &self,
+        ty: &Ty<'p>,
+        tests: impl FnOnce() -> Tests,
+    ) -> Option<Ty<'p>> {
+        let &Ty::Declared(id, _) = ty else {
+            return None;
+        };
+        self.less_generic_cases(id).next()?;
+        let known = self.narrowed(&smallvec::smallvec![id], &tests());
+        let case = self
+            .less_generic_cases(id)
+            .find(|case| known.contains(case))?;
+        Some(Ty::Declared(case, self.view(ty, case)?))
+    }
+
     /// For each alternative of a type that is an object, the declared types that it belongs to.
     pub(crate) fn heads(&self, ty: &Ty<'p>) -> Vec<Heads> {
         match ty {

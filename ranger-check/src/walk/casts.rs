@@ -1,7 +1,7 @@
 //! Type tests, casts, conversions and hybrid casts.
 
 use ircorne::{Operation, Primitive, TypeId, ValueId};
-use ranger_smt::Term;
+use ranger_smt::{Sort, Term};
 
 use super::{Role, Subject, Val, Walker};
 use crate::types::{Kind, Refinement, Ty};
@@ -91,7 +91,7 @@ impl<'p> Walker<'p> {
         }
     }
 
-    /// A conversion between primitives, whose result is unrefined.
+    /// A conversion between primitives. Nothing is known of its result but the code of a character.
     pub(super) fn convert(&mut self, operand: ValueId, target: Primitive) -> Val<'p> {
         use Primitive::{Bool, Char, Double, Int, String};
         let sources: &[_] = match target {
@@ -101,7 +101,7 @@ impl<'p> Walker<'p> {
             _ => &[target],
         };
         let subject = self.subject(operand);
-        let kinds = self.typing.kinds(&subject.value.ty);
+        let (kinds, payload) = (self.typing.kinds(&subject.value.ty), subject.value.payload);
         if kinds.is_empty() || sources.iter().any(|&source| kinds.admits(source.into())) {
             let accepted = Ty::union(sources.iter().copied().map(Ty::Primitive));
             self.require_type(subject, &accepted, Role::Operand("as"));
@@ -113,7 +113,15 @@ impl<'p> Walker<'p> {
                 format!("there is no conversion from `{from}` to `{to}`"),
             );
         }
-        self.fresh(&Ty::Primitive(target))
+        if target != Int || kinds.single() != Some(Kind::Char) {
+            return self.fresh(&Ty::Primitive(target));
+        }
+        let code = self.in_sort(payload, Sort::Int);
+        let terms = &mut self.ledger.terms;
+        let greatest = terms.int(u32::from(char::MAX));
+        let bounds = [terms.le(Term::ZERO, code), terms.le(code, greatest)];
+        bounds.into_iter().for_each(|bound| self.learn(bound));
+        self.of_type(Ty::INT, code)
     }
 
     /// Rule **hybrid-cast**: the base type is required, and the rest is tested at run time.
@@ -129,7 +137,9 @@ impl<'p> Walker<'p> {
             }
             return None;
         };
+        self.is_in_run_time_test = true;
         let target = self.annotation(&cast.checked);
+        self.is_in_run_time_test = false;
         if !is_testable(&target) {
             let message = "`!!` cannot tell the alternatives of its target apart at run time";
             self.error(&codes::CAST_WITHOUT_TARGET, message);

@@ -1,7 +1,7 @@
 //! Closures: their bodies, their calls, and their use as predicates.
 
 use ircorne::{Closure, ValueId};
-use ranger_smt::{Sort, Term};
+use ranger_smt::{Node, Sort, Term};
 
 use super::control::Frame;
 use super::{Meaning, Role, Val, Walker};
@@ -32,6 +32,7 @@ impl<'p> Walker<'p> {
             .map(|it| self.declared_or_inferred(it.value, it.declared.as_ref()))
             .collect();
         let result = self.inferred_type(Site::Result(id), || "the result of this closure".into());
+        let first_parameter = self.ledger.terms.len();
         let values: Vec<_> = types.iter().map(|ty| self.unconstrained(ty)).collect();
         let first_local = self.ledger.terms.len();
         for ((parameter, value), ty) in closure.parameters.iter().zip(&values).zip(&types) {
@@ -49,10 +50,9 @@ impl<'p> Walker<'p> {
         self.origin = origin;
         let pure = closure.pure || !inner.has_effect;
         let value = self.unconstrained(&Ty::function(pure, types, result));
-        if let Some(result) = self
-            .summarise(&inner, first_local)
-            .filter(|_| !inner.has_effect)
-        {
+        if let Some(result) = self.summarise(&inner, first_local).filter(|result| {
+            !inner.has_effect && self.calls_only_older_closures(result, first_parameter)
+        }) {
             let parameters = values
                 .iter()
                 .map(|value| [value.payload, value.tag])
@@ -61,6 +61,23 @@ impl<'p> Walker<'p> {
                 .insert(value.payload, Summary { parameters, result });
         }
         value
+    }
+
+    /// A summary defines its closure even for calls that never return. That has a solution only if
+    /// no closure is defined by way of itself, as one could be that is passed to its own body.
+    fn calls_only_older_closures(&self, summary: &[Term], first_parameter: usize) -> bool {
+        let terms = &self.ledger.terms;
+        terms.subterms(summary, |_| true).into_iter().all(|term| {
+            let Node::Apply(symbol, arguments) = terms.node(term) else {
+                return true;
+            };
+            let signature = self.record.symbols.signature(*symbol);
+            signature.is_some_and(|it| it.meaning != Meaning::ClosureCall)
+                || arguments.first().is_some_and(|callee| {
+                    matches!(terms.node(*callee), Node::Variable(_))
+                        && callee.index() < first_parameter
+                })
+        })
     }
 
     /// The returned payload and tag, if they can be written without the body's own variables.

@@ -227,6 +227,15 @@ impl<'p> Walker<'p> {
         } else {
             Term::TRUE
         };
+        // Arithmetic in a type is unbounded, but a callee is proved only for arguments that fit.
+        if scope.is_checking && self.is_in_run_time_test && fits != Term::TRUE {
+            let subject = Subject {
+                id: None,
+                origin: expr.origin,
+                value: value.clone(),
+            };
+            self.require(fits, Role::Overflow, Some(subject));
+        }
         self.ledger.terms.all([conforms, has_kind, fits])
     }
 

@@ -112,6 +112,8 @@ pub(crate) struct Walker<'p> {
     mention_depth: usize,
     /// Whether subtyping is only asked about, so that it may not constrain an inferred predicate.
     is_only_asking: bool,
+    /// Whether the type that is being checked is the target of a `!!`, whose calls are really made.
+    is_in_run_time_test: bool,
     /// What the variables that only name a term stand for.
     definitions: BTreeMap<Term, Term>,
     spreads: FxHashMap<Term, merges::Spread>,
@@ -161,6 +163,7 @@ impl<'p> Walker<'p> {
             slots: Vec::new(),
             mention_depth: 0,
             is_only_asking: false,
+            is_in_run_time_test: false,
             definitions: BTreeMap::new(),
             spreads: FxHashMap::default(),
             known_fields: FxHashMap::default(),

@@ -1,7 +1,7 @@
 //! Operators, in code and in types alike.
 
 use ircorne::{BinaryOp, Primitive, UnaryOp};
-use ranger_smt::{Sort, Term};
+use ranger_smt::{Node, Sort, Term};
 
 use super::{Meaning, Role, Subject, Val, Walker};
 use crate::codes;
@@ -80,7 +80,11 @@ impl<'p> Walker<'p> {
         let payload = match primitive {
             Primitive::Double => Some(self.double_operator(op, a, b, &ty)),
             Primitive::String => Some(self.concatenation(a, b)),
-            _ => self.ledger.terms.binary(op, a, b),
+            _ => self
+                .ledger
+                .terms
+                .binary(op, a, b)
+                .map(|term| self.unless_enormous(term)),
         };
         self.result(ty, payload)
     }
@@ -107,6 +111,29 @@ impl<'p> Walker<'p> {
             return self.unconstrained(&Ty::Error);
         };
         self.of_type(ty, payload)
+    }
+
+    /// A product of constants that is too large to work out becomes an unknown with its sign.
+    fn unless_enormous(&mut self, term: Term) -> Term {
+        let terms = &mut self.ledger.terms;
+        let Node::Product(left, right) = *terms.node(term) else {
+            return term;
+        };
+        let (Some(left), Some(right)) = (terms.as_int(left), terms.as_int(right)) else {
+            return term;
+        };
+        if left.is_zero() || right.is_zero() {
+            return Term::ZERO;
+        }
+        let is_negative = left.is_negative() != right.is_negative();
+        let unknown = terms.variable(Sort::Int);
+        let sign = if is_negative {
+            terms.lt(unknown, Term::ZERO)
+        } else {
+            terms.gt(unknown, Term::ZERO)
+        };
+        self.learn(sign);
+        unknown
     }
 
     /// Nothing is known of floating-point operators but that they are functions.

@@ -147,7 +147,12 @@ impl<'p> Walker<'p> {
             }
             (Ty::Declared(id, arguments), Ty::Declared(wanted, expected)) => {
                 if let Some(found) = self.typing.upcast(*id, arguments, *wanted) {
-                    return self.arguments_conform(*wanted, &found, expected);
+                    let always = self.arguments_conform(*wanted, &found, expected);
+                    if always == Term::TRUE {
+                        return always;
+                    }
+                    let in_some_case = self.conforms_as_a_case(value, *id, target);
+                    return self.ledger.terms.or(always, in_some_case);
                 }
                 self.for_any(
                     &self.typing.common_descendants(*id, *wanted),
@@ -171,6 +176,22 @@ impl<'p> Walker<'p> {
             (Ty::Cell(found), Ty::Cell(expected)) => self.equivalent(found, expected),
             _ => Term::FALSE,
         }
+    }
+
+    /// A `List[A]` that is known to be `Nil` is a list of anything.
+    fn conforms_as_a_case(&mut self, value: &Val<'p>, id: TypeId, target: &Ty<'p>) -> Term {
+        let cases: Vec<_> = self.typing.less_generic_cases(id).collect();
+        self.for_any(cases, |walker, case| {
+            let Some(arguments) = walker.typing.view(&value.ty, case) else {
+                return Term::FALSE;
+            };
+            let is_instance = walker.has_class(value, case);
+            let narrowed = value.seen_as(&Ty::Declared(case, arguments));
+            let fits = walker.supposing(is_instance, |walker| {
+                walker.is_known_to_conform(&narrowed, target)
+            });
+            walker.ledger.terms.and(is_instance, fits)
+        })
     }
 
     /// A type parameter conforms by its bound, and an intersection by any of its parts.

@@ -21,6 +21,10 @@ const MOST_FAULTS: u32 = 2;
 /// How many characters of a bad reply a message quotes.
 const LONGEST_QUOTE: usize = 160;
 
+/// A query with a polynomial of a higher degree, or with a longer number, is not passed on.
+const HIGHEST_DEGREE: u32 = 256;
+const LONGEST_NUMERAL_BITS: u64 = 4096;
+
 /// How much one query may cost.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {
@@ -276,6 +280,9 @@ impl Solver for External {
         if let Some(answer) = self.assertions.refusal(terms, wanted).or(abandoned) {
             return answer;
         }
+        if would_explode(terms, self.assertions.all()) {
+            return Answer::Unknown(Unknown::WorkLimit);
+        }
         let clock = Clock::start(self.limits.deadline);
         let process = match self.process.take().map_or_else(|| self.start(clock), Ok) {
             Ok(process) => process,
@@ -316,4 +323,26 @@ fn parse_values(terms: &Terms, unknowns: &[Term], reply: &str) -> Option<FxHashM
     };
     let values = unknowns.iter().map(pair).collect::<Option<_>>()?;
     words.next().is_none().then_some(values)
+}
+
+/// Solvers multiply polynomials out before they count any work, so repeated squaring would keep
+/// them busy until the deadline.
+fn would_explode(terms: &Terms, assertions: &[Term]) -> bool {
+    if !any_nonlinear(terms, assertions) {
+        return false;
+    }
+    let mut degrees = FxHashMap::<Term, u32>::default();
+    terms
+        .subterms(assertions, |_| true)
+        .into_iter()
+        .any(|term| {
+            let operands = terms.children(term).map(|child| degrees[&child]);
+            let degree = match terms.node(term) {
+                Node::Product(..) => operands.sum(),
+                Node::Linear(sum) if sum.constant().bits() > LONGEST_NUMERAL_BITS => return true,
+                _ => operands.max().unwrap_or(1),
+            };
+            degrees.insert(term, degree);
+            degree > HIGHEST_DEGREE
+        })
 }

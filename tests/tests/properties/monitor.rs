@@ -161,12 +161,15 @@ fn monotone_variables_never_turn_back() {
 fn rejected_traps_fault_when_run() {
     let mut traps = 0;
     for (fixture, program) in fixtures() {
-        let is_trap = fixture.name.contains("soundness") && fixture.text.contains("//~ error");
+        let is_trap = fixture.name.contains("soundness")
+            && ["//~ error", "//~ rejected"]
+                .iter()
+                .any(|mark| fixture.text.contains(mark));
         let Some(main) = entry(&program).filter(|_| is_trap) else {
             continue;
         };
         let checks = check(&program, &options()).runtime_checks();
-        let outcome = monitor(&program, &checks, None, 100_000).call(main, &[]);
+        let outcome = monitor(&program, &checks, None, 2_000_000).call(main, &[]);
         let has_faulted = outcome.as_ref().is_err_and(Stop::is_fault);
         assert!(has_faulted, "{}: {outcome:?}", fixture.name);
         traps += 1;

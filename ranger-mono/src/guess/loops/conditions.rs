@@ -97,8 +97,12 @@ impl Guesser<'_> {
         for (&variable, &initial) in variables.filter(|it| self.context.is_relevant(*it.0)) {
             if self.terms.sort(variable) == Sort::Bool {
                 excuses.extend([variable, self.terms.not(variable)]);
-            } else if self.site.opaque.contains(&variable) && self.terms.as_int(initial).is_some() {
-                excuses.insert(self.terms.eq(variable, initial));
+            } else if self.site.opaque.contains(&variable) {
+                // The kind of `null` is 0.
+                let constants = [initial, Term::ZERO].map(|it| self.terms.as_int(it).map(|_| it));
+                for constant in constants.into_iter().flatten() {
+                    excuses.insert(self.terms.eq(variable, constant));
+                }
             }
         }
         for (position, quantity) in self.quantities.iter().enumerate() {
