@@ -278,10 +278,32 @@ impl<'a, 's> Parser<'a, 's> {
                 if kind == Kind::End || self.starts_line() && (closes || self.at_declaration()) {
                     origin = self.since(self.previous().start());
                 }
-                format!("expected {what}, found {}", describe(kind, text))
+                format!(
+                    "expected {what}, found {}{}",
+                    describe(kind, text),
+                    self.hint()
+                )
             }
         };
         self.error(&codes::SYNTAX, origin, message)
+    }
+
+    /// What to write, if the tokens around an error are a habit from another language.
+    fn hint(&self) -> &'static str {
+        let before = self.text.get(..self.previous().end()).unwrap_or_default();
+        let word = before.get(self.previous().start()..);
+        match self.peek() {
+            Kind::Plus if self.follows(Kind::Plus) || self.peek_ahead(1) == Kind::Plus => {
+                "; there is no `++`, so write `+= 1`"
+            }
+            _ if self.follows(Kind::Minus) && before.ends_with("--") => {
+                "; there is no `--`, so write `-= 1`"
+            }
+            Kind::LowerName if matches!(word, Some("let" | "const")) && !self.starts_line() => {
+                "; a variable is declared with `val` or `var`"
+            }
+            _ => "",
+        }
     }
 
     /// Whether a function's declaration starts here. A closure has no name after `fn`.

@@ -139,3 +139,20 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn habits_from_other_languages_get_a_hint() {
+    for (statement, hint) in [
+        ("for var i = 0; i < 9; i++ {}", "write `+= 1`"),
+        ("var i = 0; ++i;", "write `+= 1`"),
+        ("var i = 0; i--;", "write `-= 1`"),
+        ("let x = 1;", "with `val` or `var`"),
+        ("val x = 1 + ;", "found `;`"),
+    ] {
+        let errors = lower_files(&[&format!("fn f() {{ {statement} }}")]).diagnostics;
+        assert!(
+            errors.len() == 1 && errors[0].message.ends_with(hint),
+            "{errors:?}"
+        );
+    }
+}
