@@ -114,6 +114,26 @@ fn a_solver_that_gives_up_is_not_taken_for_a_counterexample() {
 }
 
 #[test]
+fn a_solver_that_gives_up_is_asked_little_more_and_nothing_is_called_certain() {
+    let squares: String = (1..=20)
+        .map(|it| format!("val x{it} = x{0} * x{0};", it - 1))
+        .collect();
+    let huge = program(&format!(
+        "fn f(x0: [2..]) -> [..0] {{ {squares} return x20 }}"
+    ));
+    let (_, report) = huge.check(&huge.options(Backend::builtin()));
+    let [message] = messages(&report)[..] else {
+        panic!("{report:?}");
+    };
+    assert!(
+        message.starts_with("the solver gave up on this: `x20` may exceed `0`"),
+        "{message}"
+    );
+    let backends = &report.statistics.backends;
+    assert!(backends.iter().all(|it| it.queries <= 4), "{backends:?}");
+}
+
+#[test]
 fn hundreds_of_errors_are_all_reported_and_the_first_in_detail() {
     let calls: String = (0..200)
         .map(|it| format!("if n == {it} {{ a.set({it}, 0); }}\n"))

@@ -53,6 +53,9 @@ impl Explainer<'_, '_> {
         extra: &[Term],
         wanted: &[Term],
     ) -> Result<Answer, Failure> {
+        if self.has_given_up {
+            return Ok(Answer::Unknown(ranger_smt::Unknown::WorkLimit));
+        }
         let extra = [&setting.given, extra].concat();
         let answer = self
             .prover

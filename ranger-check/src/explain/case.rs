@@ -20,6 +20,8 @@ pub(super) struct Case<'o, 'p> {
     pub(super) subject: Option<Expr>,
     /// What a message calls it: "`i + 1`", or "this value".
     pub(super) name: String,
+    /// Whether the fault ends a loop in its first round, so that the invariants know no other.
+    pub(super) is_in_first_round: bool,
 }
 
 /// A part of a requirement that can fail on its own.
@@ -119,6 +121,7 @@ impl<'p> Explainer<'_, 'p> {
             setting,
             subject: written,
             name,
+            is_in_first_round: false,
         }
     }
 
@@ -136,6 +139,9 @@ impl<'p> Explainer<'_, 'p> {
         let terms = self.terms_mut();
         let (facts, either) = (terms.all(facts), terms.or(claim, formula));
         let claim = terms.implies(facts, either);
+        if self.has_given_up {
+            return Ok(!self.prover.is_plainly_proved(Goal { path, claim })?);
+        }
         Ok(self.prover.verdict(Goal { path, claim })? != Verdict::Proved)
     }
 
@@ -162,8 +168,9 @@ impl<'p> Explainer<'_, 'p> {
 
     /// Whether a formula is false whenever the operation is reached.
     pub(super) fn always_fails(&mut self, case: &Case, formula: Term) -> Result<bool, Failure> {
-        Ok(formula == Term::FALSE
-            || self.ask(&case.setting, &[formula], &[])? == ranger_smt::Answer::Unsat)
+        Ok(!self.has_given_up
+            && (formula == Term::FALSE
+                || self.ask(&case.setting, &[formula], &[])? == ranger_smt::Answer::Unsat))
     }
 }
 

@@ -8,7 +8,7 @@ use super::case::{Case, Clause, Fault, is_readable, listed};
 use super::syntax::each_value;
 use super::{Explainer, with_label};
 use crate::types::Ty;
-use crate::{Failure, Verdict, codes};
+use crate::{Failure, codes};
 
 /// How many values one error speaks of.
 const MOST_NAMES: usize = 5;
@@ -22,7 +22,6 @@ impl<'p> Explainer<'_, 'p> {
         mut diagnostic: Diagnostic,
         case: &Case<'_, 'p>,
         fault: &Fault,
-        verdict: Verdict,
     ) -> Result<Diagnostic, Failure> {
         let mut formulas: Vec<_> = fault.clauses.iter().map(|it| it.holds).collect();
         if *fault.code == codes::MISSING_RETURN {
@@ -33,7 +32,10 @@ impl<'p> Explainer<'_, 'p> {
             .all(fault.clauses.iter().map(|it| it.holds));
         let number = self.subject_number(case, fault);
         let mut known = Range::default();
-        if let Some((number, origin)) = number {
+        if case.is_in_first_round {
+            // A range would be that of this round, and read as that of all.
+            formulas.splice(..0, number.map(|it| it.0));
+        } else if let Some((number, origin)) = number {
             known = self.range(number, &case.setting, fault.wanted)?;
             let text = self.range_phrase(&case.name, known, &case.setting);
             diagnostic = with_label(diagnostic, origin, &text);
@@ -44,7 +46,9 @@ impl<'p> Explainer<'_, 'p> {
                 .notes
                 .extend(self.note_on_operands(case, &formulas)?);
         }
-        diagnostic = self.with_loop_variables(diagnostic, case, &formulas, fault.wanted)?;
+        if !case.is_in_first_round {
+            diagnostic = self.with_loop_variables(diagnostic, case, &formulas, fault.wanted)?;
+        }
         if let Some((site, need)) = fault.too_wide.or_else(|| self.read_element(broken))
             && let Some(store) = self.faulty_store(site, need)?
             && store != diagnostic.origin
@@ -52,16 +56,14 @@ impl<'p> Explainer<'_, 'p> {
             let text = "a value that may not fit enters the inferred type here";
             diagnostic = with_label(diagnostic, store, text);
         }
-        if verdict == Verdict::CanBeFalse {
-            formulas.extend(known.low.into_iter().chain(known.high));
-            let mut names = self.subject_variables(case);
-            let mut bounds = self.bound_names(case, fault);
-            bounds.retain(|bound| names.iter().all(|it| it.0 != bound.0));
-            names.extend(bounds.iter().cloned());
-            self.add_names(case, &formulas, &mut names);
-            names.sort_by_key(|it| bounds.contains(it));
-            diagnostic.counterexample = self.counterexample(case, fault, names)?;
-        }
+        formulas.extend(known.low.into_iter().chain(known.high));
+        let mut names = self.subject_variables(case);
+        let mut bounds = self.bound_names(case, fault);
+        bounds.retain(|bound| names.iter().all(|it| it.0 != bound.0));
+        names.extend(bounds.iter().cloned());
+        self.add_names(case, &formulas, &mut names);
+        names.sort_by_key(|it| bounds.contains(it));
+        diagnostic.counterexample = self.counterexample(case, fault, names)?;
         self.with_suggestions(diagnostic, case, fault, known)
     }
 

@@ -1,11 +1,12 @@
 //! The error for a requirement that is not proved.
 
-use ircorne::{BinaryOp, Diagnostic, Expr, Type, ValueId};
+use ircorne::{BinaryOp, Diagnostic, Expr, InstructionKind, Operation, Type, ValueId};
 use ranger_smt::Term;
 
 use super::Explainer;
 use super::case::{Bound, Case, Clause, ClauseKind, Fault, listed};
 use super::repeats::add_repeat;
+use super::suggestions::can_cast;
 use super::syntax::conjuncts;
 use crate::types::{Env, Ty};
 use crate::walk::{Obligation, Role};
@@ -32,7 +33,8 @@ impl<'p> Explainer<'_, 'p> {
         if is_secondary && diagnostics.iter().any(Diagnostic::is_error) {
             return Ok(());
         }
-        let case = self.case(obligation);
+        self.has_given_up = verdict == Verdict::Unknown;
+        let mut case = self.case(obligation);
         let fault = self.fault(&case)?;
         let list = if is_secondary {
             afterthoughts
@@ -42,8 +44,11 @@ impl<'p> Explainer<'_, 'p> {
         if !is_secondary && let Some(earlier) = self.earlier_error(&case, &fault, list.len())? {
             add_repeat(&mut list[earlier], obligation);
         } else {
-            list.push(self.diagnostic(&case, &fault, verdict, list.len() < MOST_DETAILED)?);
+            let is_detailed = list.len() < MOST_DETAILED && !self.has_given_up;
+            case.is_in_first_round = is_detailed && self.stops_first_round(&case)?;
+            list.push(self.diagnostic(&case, &fault, is_detailed)?);
         }
+        self.has_given_up = false;
         Ok(())
     }
 
@@ -51,12 +56,17 @@ impl<'p> Explainer<'_, 'p> {
         &mut self,
         case: &Case<'_, 'p>,
         fault: &Fault,
-        verdict: Verdict,
         is_detailed: bool,
     ) -> Result<Diagnostic, Failure> {
         let mut diagnostic = Diagnostic::new(fault.code, case.obligation.origin, &fault.message);
         diagnostic.notes.clone_from(&fault.notes);
-        if verdict == Verdict::Unknown {
+        if case.is_in_first_round {
+            (diagnostic.message).insert_str(0, "in the first round of the loop, ");
+        }
+        if self.is_in_cast_target(case.obligation) {
+            diagnostic.notes.push(IN_CAST_TARGET.into());
+        }
+        if self.has_given_up {
             // In the message itself, since a format of one line shows nothing else.
             diagnostic
                 .message
@@ -65,6 +75,10 @@ impl<'p> Explainer<'_, 'p> {
                 diagnostic.message += "; an external solver, Z3 or cvc5, may help";
             }
             diagnostic.notes.push(GAVE_UP.into());
+            if !fault.clauses.is_empty() && can_cast(case, fault) {
+                let note = "a `!!` after the value would test it at run time";
+                diagnostic.notes.push(note.into());
+            }
         }
         if let Some((subject, remark)) = case.obligation.subject.as_ref().zip(fault.remark.as_ref())
         {
@@ -72,7 +86,7 @@ impl<'p> Explainer<'_, 'p> {
         }
         diagnostic = self.with_declaration(diagnostic, case, fault);
         if is_detailed {
-            diagnostic = self.with_details(diagnostic, case, fault, verdict)?;
+            diagnostic = self.with_details(diagnostic, case, fault)?;
         }
         Ok(self.with_earlier_values(diagnostic))
     }
@@ -211,7 +225,7 @@ impl<'p> Explainer<'_, 'p> {
             let (left, all) = self.possible_cases(case, &value, Term::TRUE)?;
             let name = self.scene(case.setting.place).value_text(tested);
             if let Some(name) = name.filter(|_| (1..all).contains(&left.len())) {
-                let left = listed(&left, "or");
+                let left = listed(&self.case_names(&left), "or");
                 message += &format!(": no branch returns if `{name}` is {left}");
                 break;
             }
@@ -231,6 +245,20 @@ impl<'p> Explainer<'_, 'p> {
         let holders = objects.filter_map(|it| scene.layout.holder(it, scene.place.at));
         let in_scope = holders.filter(|&it| scene.layout.is_in_scope(it, scene.place.at));
         in_scope.take(MOST_VALUES).collect()
+    }
+
+    /// Whether a requirement is one of the type that a `!!` tests for.
+    fn is_in_cast_target(&self, obligation: &Obligation) -> bool {
+        let instruction = obligation.point.zip(self.analysed).and_then(|(point, it)| {
+            (it.body.blocks[point.block.index()].instructions).get(point.instruction)
+        });
+        let is_cast = instruction.is_some_and(|it| {
+            matches!(
+                it.kind,
+                InstructionKind::Define(_, Operation::HybridCast(_))
+            )
+        });
+        is_cast && !matches!(obligation.role, Role::CastBase)
     }
 
     /// Points at the declaration that the requirement comes from.
@@ -295,3 +323,5 @@ impl<'p> Explainer<'_, 'p> {
 
 const GAVE_UP: &str =
     "there is neither a proof nor a counterexample, so the code may well be right";
+const IN_CAST_TARGET: &str =
+    "this is in the type that the `!!` tests for, which is evaluated where the `!!` stands";

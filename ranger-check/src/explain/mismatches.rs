@@ -11,6 +11,8 @@ use crate::types::{Kind, Ty};
 use crate::walk::{Role, Val};
 use crate::{Failure, codes};
 
+const ANOTHER_CASE: &str = "another case";
+
 impl<'p> Explainer<'_, 'p> {
     /// Looks for the coarsest fault first: in the unrefined type, in a refinement, in a part.
     pub(super) fn wrong_value(
@@ -149,10 +151,28 @@ impl<'p> Explainer<'_, 'p> {
         }
         let is_other = self.terms_mut().not(is_wanted);
         let (others, _) = self.possible_cases(case, value, is_other)?;
+        let member = match case.obligation.role {
+            Role::Receiver(member) => Some(member),
+            _ => None,
+        };
+        let index = self.typing().index;
+        let (namesakes, others): (Vec<_>, Vec<_>) = others.into_iter().partition(|other| {
+            let found = other.zip(member);
+            found.is_some_and(|(id, member)| index.hierarchy.member(id, member).is_some())
+        });
+        let (namesakes, others) = (self.case_names(&namesakes), self.case_names(&others));
         let (name, verb) = (&case.name, self.be(case, is_wanted)?);
-        let message = if others.is_empty() {
-            let wanted = &self.typing().index.declaration(wanted).name;
-            format!("{name} is not known to be `{wanted}`, {need}")
+        let owner = &index.declaration(wanted).name;
+        let message = if let Some(member) = member
+            && !namesakes.is_empty()
+            && others.len() <= usize::from(others.last().is_some_and(|it| it == ANOTHER_CASE))
+        {
+            let namesakes = listed(&namesakes, "or");
+            format!(
+                "{name} {verb} {namesakes}, whose `{member}` is not that of `{owner}`: they share no declaration of it"
+            )
+        } else if others.is_empty() {
+            format!("{name} is not known to be `{owner}`, {need}")
         } else {
             let consequence = consequence(case, need, others.len());
             format!("{name} {verb} {}, {consequence}", listed(&others, "or"))
@@ -165,16 +185,18 @@ impl<'p> Explainer<'_, 'p> {
     }
 
     /// The cases that a value can be where `given` holds, and how many its type has.
+    ///
+    /// `None` stands for those that are too many to name.
     pub(super) fn possible_cases(
         &mut self,
         case: &Case,
         value: &Val<'p>,
         given: Term,
-    ) -> Result<(Vec<String>, usize), Failure> {
+    ) -> Result<(Vec<Option<TypeId>>, usize), Failure> {
         let index = self.typing().index;
         let is_open = |&id: &TypeId| index.declaration(id).kind == ircorne::TypeKind::Interface;
         let heads = self.typing().heads(&value.ty).concat();
-        if heads.iter().any(is_open) {
+        if self.has_given_up || heads.iter().any(is_open) {
             return Ok((Vec::new(), 0));
         }
         let below = heads.iter().flat_map(|&it| index.hierarchy.descendants(it));
@@ -190,12 +212,18 @@ impl<'p> Explainer<'_, 'p> {
             if self.ask(&case.setting, &[given, is_this], &[])? == Answer::Unsat {
                 continue;
             } else if possible.len() == MOST_NAMED {
-                possible.push("another case".into());
+                possible.push(None);
                 break;
             }
-            possible.push(format!("`{}`", index.declaration(id).name));
+            possible.push(Some(id));
         }
         Ok((possible, all.len()))
+    }
+
+    pub(super) fn case_names(&self, cases: &[Option<TypeId>]) -> Vec<String> {
+        let name = |id| format!("`{}`", self.typing().index.declaration(id).name);
+        let names = cases.iter().map(|it| it.map_or(ANOTHER_CASE.into(), name));
+        names.collect()
     }
 }
 

@@ -9,6 +9,7 @@ mod counterexample;
 mod details;
 mod differences;
 mod failures;
+mod first_round;
 mod invariants;
 mod layout;
 mod mismatches;
@@ -25,12 +26,12 @@ mod value_types;
 use std::cell::{OnceCell, RefCell};
 
 use indexmap::IndexMap;
-use ircorne::{Diagnostic, Names, Origin, ValueId, display_type};
+use ircorne::{Diagnostic, Names, Origin, Type, ValueId, display_type};
 use ranger_smt::{Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::solve::{Goal, PathId, Prover};
-use crate::types::{Reifier, Ty, Typing};
+use crate::types::{Kind, Reifier, Ty, Typing};
 use crate::walk::{Analysed, Obligation, Val, Walker};
 use crate::{Failure, FunctionReport, Options, Verdict, codes};
 use bounds::Setting;
@@ -53,6 +54,8 @@ pub(crate) struct Explainer<'e, 'p> {
     reported: FxHashMap<repeats::Cause, repeats::Reported>,
     /// How often the solver gave up on a question of ours.
     unknowns: usize,
+    /// Whether it gave up on the requirement being explained. More questions would be as slow.
+    has_given_up: bool,
 }
 
 impl<'e, 'p> Explainer<'e, 'p> {
@@ -74,6 +77,7 @@ impl<'e, 'p> Explainer<'e, 'p> {
             earlier_values: RefCell::default(),
             reported: FxHashMap::default(),
             unknowns: 0,
+            has_given_up: false,
         }
     }
 
@@ -231,6 +235,8 @@ pub(crate) fn unknown_method<'p>(
     let nearest = members.iter().filter(is_near).min_by_key(|it| distance(it));
     if let Some(nearest) = nearest {
         message += &format!("; did you mean `{nearest}`?");
+    } else if let Some(call) = function_call(typing, receiver, name) {
+        message += &format!("; did you mean the function `{call}`?");
     }
     let mut diagnostic = Diagnostic::new(&codes::UNKNOWN_METHOD, origin, message);
     if nearest.is_none() && (1..=MOST_LISTED).contains(&members.len()) {
@@ -241,6 +247,30 @@ pub(crate) fn unknown_method<'p>(
         ));
     }
     diagnostic
+}
+
+/// `length(s)`, if a function of this name takes the receiver first.
+fn function_call<'p>(typing: &Typing<'p>, receiver: &Ty<'p>, name: &str) -> Option<String> {
+    let heads = typing.heads(receiver).concat();
+    let takes_receiver = |mut ty: &Type| {
+        while let Type::Refined(base, _) = ty {
+            ty = base;
+        }
+        match *ty {
+            Type::Primitive(primitive) => typing.kinds(receiver).admits(primitive.into()),
+            Type::Range { .. } => typing.kinds(receiver).admits(Kind::Int),
+            Type::Declared { id, .. } => {
+                (heads.iter()).any(|&it| typing.index.hierarchy.extends(it, id))
+            }
+            _ => true,
+        }
+    };
+    let function = typing.index.program.functions.iter().find(|it| {
+        let first = it.parameters.first();
+        it.owner.is_none() && &*it.name == name && first.is_some_and(|it| takes_receiver(&it.ty))
+    })?;
+    let parameters: Vec<_> = function.parameters.iter().map(|it| &*it.name).collect();
+    Some(format!("{name}({})", parameters.join(", ")))
 }
 
 pub(crate) fn count_mismatch(callee: &str, what: &str, expected: usize, found: usize) -> String {

@@ -1,8 +1,8 @@
 //! Values, expressions and types as the source would spell them at one point.
 
 use ircorne::{
-    Callee, Exit, Expr, ExprKind, InstructionKind, Names, Operation, Type, ValueId, display_expr,
-    display_type,
+    Callee, Exit, Expr, ExprKind, InstructionKind, Names, Operation, Primitive, Type, ValueId,
+    display_expr, display_type,
 };
 use ranger_smt::Node;
 
@@ -45,7 +45,26 @@ impl<'p> Scene<'_, '_, 'p> {
 
     pub(super) fn text(&self, expr: &Expr) -> String {
         let program = self.explainer.typing().index.program;
-        display_expr(program, &self.spelled(expr), self)
+        let spelled = self.spelled(expr);
+        if let ExprKind::Value(value) = spelled.kind
+            && self.layout.name(value).is_none()
+            && let Some(&Operation::Convert(source, to)) = self.layout.operation(value)
+        {
+            return self.conversion(source, to);
+        }
+        display_expr(program, &spelled, self)
+    }
+
+    /// `'0' as Int`. Only an operand over names is written out, which keeps the text small.
+    fn conversion(&self, source: ValueId, to: Primitive) -> String {
+        let operand = self.spelled(&source.into());
+        let text = || display_expr(self.explainer.typing().index.program, &operand, self);
+        let operand = match operand.kind {
+            _ if !each_value(&operand, &mut |it| self.layout.name(it).is_some()) => "…".into(),
+            ExprKind::Binary(..) | ExprKind::Is(..) => format!("({})", text()),
+            _ => text(),
+        };
+        format!("{operand} as {}", to.keyword())
     }
 
     /// The text of a bound of a range, which is simplified.
@@ -236,7 +255,7 @@ impl<'p> Scene<'_, '_, 'p> {
                 format!("new {}({arguments})", index.declaration(*id).name)
             }
             Operation::Closure(_) => "<closure>".into(),
-            Operation::Convert(source, to) => format!("({} as {})", operand(source), to.keyword()),
+            Operation::Convert(source, to) => format!("({})", self.conversion(*source, *to)),
             Operation::ReadCell(cell) => self
                 .layout
                 .copies(*cell, self.place.at)

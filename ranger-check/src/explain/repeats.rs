@@ -3,7 +3,7 @@
 //! The walk assumes a requirement once it is recorded, which covers what follows on the same path.
 //! This covers the other branch, a requirement that never holds, and the uses of a loop variable.
 
-use ircorne::{Diagnostic, Fix, ValueId};
+use ircorne::{BlockId, Diagnostic, Fix, ValueId};
 use ranger_smt::Term;
 
 use super::bounds::quantities;
@@ -22,6 +22,8 @@ pub(super) enum Cause {
     Variable(ValueId, Term, Option<String>),
     /// A number that a loop changes, and the bounds that it may break.
     Loop(Term, Term),
+    /// An operator, by its instruction, and a type that it does not take.
+    Operator(BlockId, usize, String),
 }
 
 /// An error that a later one may repeat.
@@ -42,10 +44,14 @@ impl<'p> Explainer<'_, 'p> {
         next: usize,
     ) -> Result<Option<usize>, Failure> {
         let obligation = case.obligation;
-        let causes = [self.variable_cause(case)?, self.loop_cause(case, fault)];
+        let causes = [
+            self.variable_cause(case)?,
+            self.loop_cause(case, fault),
+            self.operator_cause(obligation),
+        ];
         for cause in causes.iter().flatten() {
             if let Some(earlier) = self.reported.get(cause)
-                && (matches!(cause, Cause::Loop(..)) || self.is_repeated(earlier, obligation))
+                && (!matches!(cause, Cause::Variable(..)) || self.is_repeated(earlier, obligation))
             {
                 return Ok(Some(earlier.position));
             }
@@ -84,6 +90,15 @@ impl<'p> Explainer<'_, 'p> {
             .terms_mut()
             .all(fault.clauses.iter().map(|it| it.holds));
         (bounds != Term::TRUE && bounds != Term::FALSE).then_some(Cause::Loop(number, bounds))
+    }
+
+    fn operator_cause(&self, obligation: &Obligation<'p>) -> Option<Cause> {
+        let (point, subject) = (obligation.point?, obligation.subject.as_ref()?);
+        let is_operand = matches!(obligation.role, Role::Operand(_)) && subject.id.is_some();
+        (is_operand && obligation.goal.is_hopeless()).then(|| {
+            let found = super::shape(self.typing(), &subject.value.ty);
+            Cause::Operator(point.block, point.instruction, found)
+        })
     }
 
     fn is_repeated(&self, earlier: &Reported, obligation: &Obligation) -> bool {

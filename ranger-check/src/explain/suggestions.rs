@@ -1,4 +1,6 @@
 //! Changes that mend an error. Each is offered only if the solver confirms it.
+//!
+//! The exception is a fault in a loop's first round: nothing is known of the later ones.
 
 use ircorne::{BinaryOp, Diagnostic, Expr, ExprKind, Fix, Integer, Operation, Type, ValueId};
 use ranger_smt::{Answer, Node, Term};
@@ -22,7 +24,10 @@ impl<'p> Explainer<'_, 'p> {
     ) -> Result<Diagnostic, Failure> {
         let needs: Vec<_> = fault.clauses.iter().map(|it| it.holds).collect();
         let is_declaration = matches!(case.obligation.role, Role::Declaration(..));
-        if needs.is_empty() || is_declaration || !self.would_mend(case, &needs)? {
+        if needs.is_empty()
+            || is_declaration
+            || !(case.is_in_first_round || self.would_mend(case, &needs)?)
+        {
             return Ok(diagnostic);
         }
         if let Some(guard) = self.guard(case, fault) {
@@ -248,7 +253,7 @@ fn turned_if(comparison: Expr, belongs_right: impl Fn(&Expr) -> bool) -> Expr {
 }
 
 /// Whether a `!!` on the subject would find this very type as its target, and can test for it.
-fn can_cast(case: &Case, fault: &Fault) -> bool {
+pub(super) fn can_cast(case: &Case, fault: &Fault) -> bool {
     let obligation = case.obligation;
     let gives_target = matches!(
         obligation.role,

@@ -148,6 +148,13 @@ impl<'s> Prover<'s> {
         }
     }
 
+    /// Whether a goal is proved without nonlinear reasoning, which is quick to find out.
+    pub(crate) fn is_plainly_proved(&mut self, goal: Goal) -> Result<bool, Failure> {
+        let refutation = [self.ledger.terms.not(goal.claim)];
+        let answer = self.relaxed(|it| it.check(goal.path, &refutation, &[], Reach::Nearby))?;
+        Ok(answer == Answer::Unsat)
+    }
+
     fn verdict_with(&mut self, goal: Goal, chains: &mut Chains) -> Result<Verdict, Failure> {
         let refutation = [self.ledger.terms.not(goal.claim)];
         if self.is_long(goal.path)

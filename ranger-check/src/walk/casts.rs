@@ -137,9 +137,14 @@ impl<'p> Walker<'p> {
             }
             return None;
         };
+        let first = self.record.obligations.len();
         self.is_in_run_time_test = true;
         let target = self.annotation(&cast.checked);
         self.is_in_run_time_test = false;
+        // The target is written elsewhere, and is at fault only for being evaluated here.
+        for obligation in &mut self.record.obligations[first..] {
+            obligation.origin = self.origin;
+        }
         if !is_testable(&target) {
             let message = "`!!` cannot tell the alternatives of its target apart at run time";
             self.error(&codes::CAST_WITHOUT_TARGET, message);
