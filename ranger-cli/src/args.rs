@@ -137,7 +137,7 @@ pub(crate) struct ProofArgs {
     #[arg(long, value_name = "WIDTH")]
     overflow: Option<Width>,
     /// How many functions to check at a time [default: one for each core]
-    #[arg(long, short, value_name = "N")]
+    #[arg(long, short, value_name = "N", value_parser = jobs)]
     jobs: Option<NonZeroUsize>,
 }
 
@@ -249,6 +249,10 @@ fn command_backend(line: &str) -> Result<Backend> {
         .split_first()
         .context("--solver-cmd needs a program, as in --solver-cmd 'z3 -in'")?;
     Ok(Backend::command(program, arguments))
+}
+
+fn jobs(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().or(Err("expected a whole number, at least 1"))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -147,9 +147,14 @@ impl Compilation {
         &self.files[span.file]
     }
 
+    /// Whether the program was given as Licorne, and not as text IR.
+    pub(crate) fn is_licorne(&self) -> bool {
+        self.ir_places.is_none()
+    }
+
     /// Whether a span is Licorne text of the user's.
     pub(crate) fn is_editable(&self, span: Span) -> bool {
-        self.ir_places.is_none() && span.file < self.own_files().len()
+        self.is_licorne() && span.file < self.own_files().len()
     }
 
     /// The bytes that an origin stands for, if their text is at hand.

@@ -1,7 +1,8 @@
 //! Diagnostics of the front end and of the checker, gathered for a reader.
 
 use ircorne::{Diagnostic, FunctionId};
-use ranger_check::Report;
+use licorne_front::PRELUDE;
+use ranger_check::{Report, codes};
 
 use crate::compilation::{Compilation, Place};
 use crate::fixes::VerifiedFix;
@@ -60,7 +61,36 @@ pub(crate) fn gather(
     let mut findings: Vec<_> = lowered.chain(checked).collect();
     findings.sort_by_cached_key(|finding| identity(compilation, &finding.diagnostic));
     findings.dedup_by_key(|finding| identity(compilation, &finding.diagnostic));
+    keep_first_too_complex(&mut findings);
+    for Finding { diagnostic, .. } in &mut findings {
+        if let Some(call) = string_function(diagnostic).filter(|_| compilation.is_licorne()) {
+            diagnostic.message += &format!("; did you mean the function `{call}`?");
+        }
+    }
     findings
+}
+
+/// The prelude's function on strings that was called as a method.
+///
+/// The checker cannot suggest it: a program holds only the part of the prelude that it uses.
+fn string_function(diagnostic: &Diagnostic) -> Option<String> {
+    let name = (diagnostic.message).strip_prefix("`String` has no method `")?;
+    let name = name.strip_suffix('`')?;
+    let (_, rest) = PRELUDE.text.split_once(&format!("fn {name}(s: String"))?;
+    let others = if rest.starts_with(')') { "" } else { ", …" };
+    Some(format!("{name}(s{others})"))
+}
+
+/// A type that is too large makes everything that uses it so, and only the first says where.
+fn keep_first_too_complex(findings: &mut Vec<Finding>) {
+    let is_too_complex = |it: &Finding| *it.diagnostic.code == codes::TOO_COMPLEX;
+    let all = findings.iter().filter(|it| is_too_complex(it)).count();
+    let mut is_first = true;
+    findings.retain(|it| !is_too_complex(it) || std::mem::take(&mut is_first));
+    if let Some(first) = findings.iter_mut().find(|it| all > 1 && is_too_complex(it)) {
+        let note = format!("declarations that went unchecked for this reason: {all}");
+        first.diagnostic.notes.push(note);
+    }
 }
 
 /// How many findings are errors.

@@ -71,7 +71,11 @@ fn a_broken_solver_proves_nothing() {
 fn bad_usage_exits_with_2() {
     let project = Project::of(SAFE);
     project.run("check").exits(2).tells("<PATH>");
-    project.run("check --jobs 0 .").exits(2).tells("--jobs");
+    project
+        .run("check --jobs 0 .")
+        .exits(2)
+        .tells("--jobs")
+        .tells("at least 1");
     project
         .run("check --solver-deadline nan .")
         .exits(2)
@@ -215,4 +219,25 @@ fn the_prelude_is_proved() {
         Vec::<&ircorne::Diagnostic>::new()
     );
     assert!(report.is_proved());
+}
+
+#[test]
+fn an_alias_that_doubles_gives_one_error() {
+    let aliases: String = (1..=20)
+        .map(|it| format!("typealias A{it} = A{0} | A{0}\n", it - 1))
+        .collect();
+    let source = format!("typealias A0 = [0..]\n{aliases}fn f(x: A20) -> [1..] = x");
+    let run = Project::of(&source).run("check .").exits(1);
+    run.prints("too-complex")
+        .prints("went unchecked")
+        .prints("1 error.");
+}
+
+#[test]
+fn a_function_of_the_prelude_is_suggested_for_a_method_of_a_string() {
+    let project = Project::of("fn f(s: String) { s.length(); s.charAt(0); s.size(); }");
+    let run = project.run("check --format short .").exits(1);
+    run.prints("did you mean the function `length(s)`?")
+        .prints("did you mean the function `charAt(s, …)`?")
+        .prints("no method `size`\n");
 }
