@@ -21,10 +21,11 @@ const TIME_PER_MEASUREMENT: Duration = Duration::from_secs(8);
 
 type Measurement = fn(&Bench) -> Result<()>;
 
-const MEASUREMENTS: [(&str, Measurement); 9] = [
+const MEASUREMENTS: [(&str, Measurement); 10] = [
     ("start-up", Bench::start_up),
     ("paper", Bench::paper),
     ("solvers", Bench::beside_z3),
+    ("textbook", Bench::textbook),
     ("functions", Bench::functions),
     ("sequential-branches", Bench::sequential_branches),
     ("else-if-branches", Bench::chained_branches),
@@ -136,6 +137,25 @@ impl Bench {
         let speed = text.lines().count() as f64 / builtin.as_secs_f64();
         let result = format!("{speed:.0}");
         row("Lines a second", &result, "50000", speed >= 50_000.0);
+        Ok(())
+    }
+
+    /// Harder than the generated routines: many need the later levels of guessing, or products.
+    fn textbook(&self) -> Result<()> {
+        let folder = self.target.join("bench/textbook");
+        fs::create_dir_all(&folder)?;
+        let mut lines = 0;
+        for entry in fs::read_dir(shell::root().join("tests/programs/textbook"))? {
+            let entry = entry?;
+            let text = fs::read_to_string(entry.path())?;
+            let package = format!("package p{lines};\n");
+            lines += text.lines().count();
+            fs::write(folder.join(entry.file_name()), package + &text)?;
+        }
+        let [time] = in_turns([&|| self.prove(&folder, "builtin")])?;
+        let speed = lines as f64 / time.as_secs_f64();
+        let what = format!("Lines a second, over the {lines} of the textbook programs");
+        row(&what, &format!("{speed:.0}"), "50000", speed >= 50_000.0);
         Ok(())
     }
 
