@@ -87,14 +87,22 @@ impl Compilation {
     }
 
     /// Lowers Licorne files.
-    pub(crate) fn lower(mut files: Vec<Arc<SourceFile>>) -> Self {
+    pub(crate) fn lower(files: Vec<Arc<SourceFile>>) -> Self {
+        Self::lower_instead(files.clone(), files.iter().map(|file| file.text()))
+    }
+
+    /// Lowers other texts in place of the files' own. What is left in them must keep its offsets.
+    pub(crate) fn lower_instead<'t>(
+        mut files: Vec<Arc<SourceFile>>,
+        texts: impl Iterator<Item = &'t str>,
+    ) -> Self {
         let names: Vec<_> = files
             .iter()
             .map(|file| file.path().to_string_lossy())
             .collect();
-        let sources = names.iter().zip(&files);
+        let sources = names.iter().zip(texts);
         let sources: Vec<_> = sources
-            .map(|(name, file)| licorne_front::SourceFile::new(name, file.text()))
+            .map(|(name, text)| licorne_front::SourceFile::new(name, text))
             .collect();
         let lowered = licorne_front::lower(&sources);
         files.push(prelude());
@@ -207,14 +215,16 @@ impl Compilation {
         }
     }
 
-    /// The innermost statement that holds a span.
-    pub(crate) fn statement_around(&self, inner: Span) -> Option<Span> {
-        let statements = self
-            .lowered
+    pub(crate) fn statements(&self) -> impl Iterator<Item = Span> {
+        self.lowered
             .statements
             .iter()
-            .filter_map(|&origin| self.span(origin));
-        statements
+            .filter_map(|&origin| self.span(origin))
+    }
+
+    /// The innermost statement that holds a span.
+    pub(crate) fn statement_around(&self, inner: Span) -> Option<Span> {
+        self.statements()
             .filter(|span| span.contains(inner))
             .min_by_key(|span| span.len())
     }

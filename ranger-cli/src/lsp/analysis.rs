@@ -1,6 +1,7 @@
 //! One program in the editor: its current version, and what the checker has said about it.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Result, anyhow};
 use ircorne::FunctionId;
@@ -9,9 +10,11 @@ use ranger_check::{Failure, Options, Report, Selection};
 use super::cache::{Cache, Inferred};
 use super::dependencies::Unit;
 use super::documents::Documents;
+use super::draft::Draft;
 use crate::compilation::Compilation;
 use crate::finding::{self, Finding};
 use crate::input::PROGRAM_BYTES;
+use crate::source::SourceFile;
 
 /// How many functions are checked between two looks at the editor's messages. An edit during a
 /// long check loses no more than this.
@@ -32,6 +35,8 @@ pub(super) struct Analysis {
     state: State,
     compilation: Compilation,
     cache: Cache,
+    /// Stands in for the current version while that differs from `compilation` in one body alone.
+    draft: Option<Draft>,
     /// Why this version could not be checked in full.
     problems: Vec<String>,
     /// How many functions have been checked since diagnostics were last published.
@@ -45,6 +50,7 @@ impl Analysis {
             state: State::Stale,
             compilation: Compilation::lower(Vec::new()),
             cache: Cache::default(),
+            draft: None,
             problems: Vec::new(),
             checked: 0,
         }
@@ -75,7 +81,9 @@ impl Analysis {
     }
 
     pub(super) fn compilation(&self) -> &Compilation {
-        &self.compilation
+        self.draft
+            .as_ref()
+            .map_or(&self.compilation, |draft| &draft.compilation)
     }
 
     pub(super) fn problems(&self) -> &[String] {
@@ -83,14 +91,56 @@ impl Analysis {
     }
 
     pub(super) fn findings(&self) -> Vec<Finding> {
-        finding::gather(&self.compilation, self.cache.findings())
+        match &self.draft {
+            Some(draft) => finding::gather(&draft.compilation, draft.findings.iter().cloned()),
+            None => finding::gather(&self.compilation, self.cache.findings()),
+        }
     }
 
-    /// Lowers the files again, if they have changed.
-    pub(super) fn refresh(&mut self, documents: &mut Documents) {
-        if self.state != State::Stale {
-            return;
+    /// Does a short piece of the work toward the diagnostics of the current version.
+    pub(super) fn advance(&mut self, documents: &mut Documents, options: &Options) {
+        if self.state == State::Stale {
+            if self.check_draft(documents, options) {
+                return;
+            }
+            self.refresh(documents);
         }
+        self.check_some(options);
+    }
+
+    /// Checks the one function that was edited, if that is all there is to do.
+    fn check_draft(&mut self, documents: &mut Documents, options: &Options) -> bool {
+        let sources = self.read(documents);
+        if !self.problems.is_empty() || self.cache.missing().next().is_some() {
+            return false;
+        }
+        let Some(mut draft) = Draft::new(&self.compilation, self.cache.findings(), &sources) else {
+            return false;
+        };
+        match check(
+            &draft.compilation,
+            &Selection::functions([draft.function]),
+            options,
+        ) {
+            Ok(report) => draft.findings.extend(Finding::of_report(&report)),
+            // After a cancellation, the next edit is waiting.
+            Err(_) => return options.progress.is_cancelled(),
+        }
+        self.checked += 1;
+        (self.draft, self.state) = (Some(draft), State::Checked);
+        true
+    }
+
+    /// Lowers the files again in full, if they have changed.
+    pub(super) fn refresh(&mut self, documents: &mut Documents) {
+        if self.draft.take().is_some() || self.state == State::Stale {
+            self.compilation = Compilation::lower(self.read(documents));
+            self.cache.update(&self.compilation);
+            self.state = State::Checking;
+        }
+    }
+
+    fn read(&mut self, documents: &mut Documents) -> Vec<Arc<SourceFile>> {
         self.problems.clear();
         let mut sources = Vec::new();
         let mut room = PROGRAM_BYTES as usize;
@@ -107,20 +157,18 @@ impl Analysis {
                 Err(error) => self.problems.push(format!("{error:#}")),
             }
         }
-        self.compilation = Compilation::lower(sources);
-        self.cache.update(&self.compilation);
-        self.state = State::Checking;
+        sources
     }
 
     /// Checks the next batch of what the last edits can have affected.
-    pub(super) fn check_some(&mut self, options: &Options) {
+    fn check_some(&mut self, options: &Options) {
         if self.state != State::Checking {
             return;
         }
         let units: Vec<_> = self.cache.missing().take(BATCH).collect();
         let mut selection = Selection::functions(units.iter().filter_map(|unit| unit.function()));
         selection.declarations = units.contains(&Unit::Declarations);
-        match self.check(&selection, options) {
+        match check(&self.compilation, &selection, options) {
             Ok(report) => {
                 self.checked += selection.functions.len();
                 self.cache.store(&units, &report);
@@ -160,7 +208,11 @@ impl Analysis {
         let mut options = options.clone();
         options.value_types = true;
         options.invariants = true;
-        self.check(&Selection::functions(functions), &options)
+        check(
+            &self.compilation,
+            &Selection::functions(functions),
+            &options,
+        )
     }
 
     /// Makes [`Self::inferred`] answer for these functions.
@@ -184,18 +236,17 @@ impl Analysis {
     pub(super) fn inferred(&self, function: FunctionId) -> Option<&Inferred> {
         self.cache.inferred(function)
     }
+}
 
-    fn check(&self, selection: &Selection, options: &Options) -> Result<Report> {
-        if selection.functions.is_empty() && !selection.declarations {
-            return Ok(Report::default());
-        }
-        crate::contain_panic(|| {
-            let mut report =
-                ranger_check::check_only(self.compilation.program(), selection, options);
-            report
-                .failure
-                .take()
-                .map_or(Ok(report), |failure| Err(anyhow!(failure)))
-        })
+fn check(compilation: &Compilation, selection: &Selection, options: &Options) -> Result<Report> {
+    if selection.functions.is_empty() && !selection.declarations {
+        return Ok(Report::default());
     }
+    crate::contain_panic(|| {
+        let mut report = ranger_check::check_only(compilation.program(), selection, options);
+        report
+            .failure
+            .take()
+            .map_or(Ok(report), |failure| Err(anyhow!(failure)))
+    })
 }

@@ -189,7 +189,7 @@ impl Anchor {
     }
 }
 
-fn origins_mut(diagnostics: &mut [Diagnostic]) -> impl Iterator<Item = &mut Origin> {
+pub(super) fn origins_mut(diagnostics: &mut [Diagnostic]) -> impl Iterator<Item = &mut Origin> {
     diagnostics.iter_mut().flat_map(|found| {
         let labels = found.labels.iter_mut().map(|label| &mut label.origin);
         let suggestions = found.suggestions.iter_mut().map(|fix| &mut fix.origin);

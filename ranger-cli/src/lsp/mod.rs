@@ -7,6 +7,7 @@ mod analysis;
 mod cache;
 mod dependencies;
 mod documents;
+mod draft;
 mod grouping;
 mod hints;
 mod inbox;

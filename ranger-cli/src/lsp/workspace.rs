@@ -107,8 +107,7 @@ impl Workspace {
         else {
             return notices;
         };
-        program.refresh(&mut self.documents);
-        program.check_some(options);
+        program.advance(&mut self.documents, options);
         if let Some(summary) = program.finish() {
             let log = LogMessageParams {
                 typ: MessageType::LOG,

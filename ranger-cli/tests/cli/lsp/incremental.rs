@@ -118,3 +118,20 @@ fn the_declarations_are_checked_again_when_one_changes() {
         [4, 17]
     );
 }
+
+#[test]
+fn an_edit_inside_a_body_moves_the_diagnostics_of_the_others() {
+    let longer = "store(9);\n  // ½\n  store(11);\n  store(1) }";
+    assert_eq!(after("store(9) }", longer), (vec![14, 20], 1));
+    assert_eq!(after("{ below(5) }", "{ below(6) }"), (vec![13, 17], 1));
+    assert_eq!(after("store(10)", "store(1)"), (vec![], 1));
+}
+
+#[test]
+fn an_edit_that_leaves_its_body_is_not_taken_for_a_local_one() {
+    let another = "store(9) }\nfn other() { store(12) }";
+    assert_eq!(after("store(9) }", another).0, [13, 18]);
+    let namesake = "store(9) } fn source() { store(9) }";
+    assert!(after("store(9) }", namesake).0.contains(&12));
+    after("store(9) }", "store(9) /* }");
+}
