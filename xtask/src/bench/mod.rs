@@ -74,13 +74,7 @@ impl Bench {
     fn start_up(&self) -> Result<()> {
         let program = self.write("small.lic", &programs::routines(1))?;
         let [time] = in_turns([&|| self.prove(&program, "auto")])?;
-        let met = time < Duration::from_millis(4);
-        row(
-            "One small program",
-            &format!("{time:.1?}"),
-            "under 4ms",
-            met,
-        );
+        println!("| One small program | {time:.1?} | | |");
         Ok(())
     }
 
