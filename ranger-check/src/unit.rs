@@ -2,6 +2,7 @@
 
 use ircorne::{Diagnostic, FlatForms, FunctionId, Origin};
 use ranger_smt::{Answer, Solver, Term};
+use rustc_hash::FxHashSet;
 
 use crate::explain::Explainer;
 use crate::index::Index;
@@ -171,8 +172,9 @@ impl Checker<'_> {
             unit.parameters,
             self.options,
         );
+        let mut blamed = FxHashSet::default();
         for (obligation, &verdict) in obligations.iter().zip(&verdicts) {
-            if verdict != Verdict::Proved {
+            if verdict != Verdict::Proved && !is_repeat_in_a_type(obligation, &mut blamed) {
                 explainer.report(
                     obligation,
                     verdict,
@@ -243,9 +245,18 @@ fn newly_doomed(
     Ok(found)
 }
 
-/// An annotation is checked at each assignment, and a loop's steps at each `continue`.
+/// An expression in a type is checked where it is written, and again at each `!!` that tests it.
+fn is_repeat_in_a_type(obligation: &Obligation, blamed: &mut FxHashSet<Origin>) -> bool {
+    let in_a_type = obligation
+        .subject
+        .as_ref()
+        .filter(|subject| subject.id.is_none());
+    in_a_type.is_some_and(|it| it.origin != Origin::default() && !blamed.insert(it.origin))
+}
+
+/// An annotation is checked at each assignment,, and a loop's steps at each `continue`.
 pub(crate) fn remove_repeats(diagnostics: &mut Vec<Diagnostic>) {
-    let mut seen = rustc_hash::FxHashSet::default();
+    let mut seen = FxHashSet::default();
     diagnostics.retain(|it| seen.insert((it.origin, it.code.name, it.message.clone())));
 }
 
