@@ -133,15 +133,7 @@ impl<'p> Walker<'p> {
                 path: PathId::ROOT,
                 claim: Term::FALSE,
             };
-            let (origin, subject, expected) = (self.origin, Some(subject), Some(ty.clone()));
-            return self.record.obligations.push(Obligation {
-                goal,
-                role,
-                origin,
-                point: self.point,
-                subject,
-                expected,
-            });
+            return self.record_obligation(goal, role, Some(subject), Some(ty));
         }
         let size = self.ledger.terms.len();
         let claim = self.conforms(&subject.value, ty);
@@ -188,14 +180,24 @@ impl<'p> Walker<'p> {
         if is_about_the_run && claim != Term::FALSE && !is_doomed && role.kind().is_some() {
             self.ledger.assume_again(goal.claim);
         }
-        let (origin, expected) = (self.origin, expected.cloned());
+        self.record_obligation(goal, role, subject, expected);
+    }
+
+    /// Records a goal as a requirement of the operation at hand.
+    fn record_obligation(
+        &mut self,
+        goal: Goal,
+        role: Role<'p>,
+        subject: Option<Subject<'p>>,
+        expected: Option<&Ty<'p>>,
+    ) {
         self.record.obligations.push(Obligation {
             goal,
             role,
-            origin,
+            origin: self.origin,
             point: self.point,
             subject,
-            expected,
+            expected: expected.cloned(),
         });
     }
 }
